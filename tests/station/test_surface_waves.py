@@ -9,7 +9,7 @@ import pytest
 import stationtt
 from reports.simulation import simulate
 from reports.trials import CRUST_KM_S, MAXIMA
-from stationtt.api.analysis import study_station
+from stationtt.api.studies import study_station
 from stationtt.earth.geometry import KM_PER_DEG
 from stationtt.options.study import AnalyzeOptions
 from stationtt.report.station.sections.along_path import shell_map

@@ -18,7 +18,8 @@ def analyze(
     output: ReportOptions,
 ) -> None:
     """Report a station's curves, scatter by quadrant, depth and surface-wave velocities."""
-    from stationtt.api.analysis import Analysis, study_station
+    from stationtt.api.analysis import Analysis
+    from stationtt.api.studies import study_station
     from stationtt.output.staging import check_folder
     from stationtt.report.station.document import headline
 

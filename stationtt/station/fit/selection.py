@@ -19,6 +19,9 @@ REPEAT_WITHIN_S = 3.0
 SURFACE_VELOCITY_RANGE_KM_S = (1.5, 6.0)
 IMPOSSIBLE_VELOCITY = "surface wave outside {:g}–{:g} km/s".format(*SURFACE_VELOCITY_RANGE_KM_S)
 REPEAT = "repeat of an earlier reading"
+#: Columns that a network adds to the readings: how much of each travel time is the error of the
+#: origin, and why that is not known (empty if it is).
+ORIGIN_ERROR, UNCONTROLLED = "origin_error_s", "uncontrolled"
 LATER_ONSET = "later onset or maximum; the earliest counts"
 
 
@@ -65,6 +68,12 @@ def select(readings: pd.DataFrame, settings: Settings) -> tuple[Selection, Reaso
     reasons = Reasons(readings["problem"])
     reasons.give(readings["verdict"] == SUPERSEDED, SUPERSEDED)
     _apply_settings(readings, paths, settings, reasons)
+    if ORIGIN_ERROR in readings:
+        for name in ("travel_time_s", "residual_s"):
+            paths[name] -= readings[ORIGIN_ERROR].fillna(0)
+        for text in readings[UNCONTROLLED].unique():
+            if text:
+                reasons.give(readings[UNCONTROLLED] == text, text)
     time = _elapsed(readings, paths)
     if (bad_clock := has_bad_clock(readings)).any():  # as good as having no origin time
         for name in ("travel_time_s", "residual_s"):
