@@ -10,8 +10,11 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from numpy.typing import ArrayLike
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -46,6 +49,7 @@ def panels(
     columns: int = 1,
     height_in: float = 3.4,
     count: float | None = None,
+    width_in: float = WIDTH_IN,
     **margins_in: float,
 ) -> tuple[Figure, np.ndarray]:
     """A figure and a flat array of its axes (the first ``count`` only), with margins in inches.
@@ -54,12 +58,12 @@ def panels(
     """
     size = {"left": 0.7, "right": 0.15, "top": 0.45, "bottom": 0.5, "across": 0.65, "down": 0.55}
     size |= margins_in
-    figure = Figure(figsize=(WIDTH_IN, height_in))
-    width = (WIDTH_IN - size["left"] - size["right"] - (columns - 1) * size["across"]) / columns
+    figure = Figure(figsize=(width_in, height_in))
+    width = (width_in - size["left"] - size["right"] - (columns - 1) * size["across"]) / columns
     height = (height_in - size["top"] - size["bottom"] - (rows - 1) * size["down"]) / rows
     grid: dict[str, Any] = {
-        "left": size["left"] / WIDTH_IN,
-        "right": 1 - size["right"] / WIDTH_IN,
+        "left": size["left"] / width_in,
+        "right": 1 - size["right"] / width_in,
         "top": 1 - size["top"] / height_in,
         "bottom": size["bottom"] / height_in,
         "wspace": size["across"] / width,
@@ -75,6 +79,23 @@ def thinned(count: int, most: int = MAX_POINTS) -> np.ndarray:
     if count <= most:
         return np.arange(count)
     return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
+
+
+class _Marks(Artist):
+    """Draws nothing: it carries the places and rows of points to the page."""
+
+    def __init__(self, points: np.ndarray, rows: np.ndarray) -> None:
+        super().__init__()
+        self.points, self.rows = points, rows
+        self.set_visible(False)
+
+
+def mark_readings(axes: Axes, x: ArrayLike, y: ArrayLike, rows: ArrayLike) -> None:
+    """Let the page say which reading a point is; ``rows`` are positions in the readings table.
+
+    Give the points that are drawn, after any thinning, in the coordinates of the data.
+    """
+    axes.add_artist(_Marks(np.column_stack([x, y]).astype(float), np.asarray(rows, int)))
 
 
 def save_figure(draw: Callable[[], Figure], path: Path, banner: str = "") -> str:

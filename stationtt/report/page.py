@@ -1,6 +1,6 @@
 """A report as plain data (sections of text, tables and figures), and its writing to a folder."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -45,6 +45,8 @@ class Table:
     sortable: bool = False
     #: Relative addresses, one a row (or empty), for the cells of the first column.
     links: Sequence[str] = ()
+    #: Folded on screen, and in the appendix in print. Unless it is set, a long table folds.
+    fold: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,45 @@ class Plot:
     caption: str
 
 
-Block = str | Note | Items | Table | Plot
+@dataclass(frozen=True)
+class Beside:
+    """Small tables or lists side by side, as far as there is room."""
+
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Details:
+    """Blocks folded under a title on screen. In print they go to the appendix."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = str | Note | Items | Table | Plot | Beside | Details
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
+    #: Starts a printed page, and nothing follows it there.
+    own_page: bool = False
+    #: Stands after all other sections, under a letter.
+    appendix: bool = False
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A finding that may start with a few words in bold, and link to its evidence."""
+
+    text: str
+    lead: str = ""
+    #: The title of a section.
+    section: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.lead} {self.text}".strip()
 
 
 @dataclass(frozen=True)
@@ -71,12 +105,36 @@ class Page:
 
     title: str
     subtitle: str
-    findings: Sequence[str]
+    #: The few that lead the page, beside ``summary``.
+    findings: Sequence[str | Finding]
     sections: Sequence[Section]
     #: Saved as ``tables/<name>.csv``.
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     #: Stands above the page and in every figure; for simulated data.
     banner: str = ""
+    summary: Plot | None = None
+    #: These two follow the leading findings.
+    other_findings: Sequence[str | Finding] = ()
+    cautions: Sequence[str | Finding] = ()
+
+    @property
+    def sentences(self) -> list[str]:
+        """All findings and cautions as plain text."""
+        return [str(each) for each in (*self.findings, *self.other_findings, *self.cautions)]
+
+    @property
+    def plots(self) -> list[Plot]:
+        blocks = [block for section in self.sections for block in section.blocks]
+        found = [block for block in flattened(blocks) if isinstance(block, Plot)]
+        return [self.summary, *found] if self.summary else found
+
+
+def flattened(blocks: Sequence[Block]) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Beside | Details):
+            yield from flattened(block.blocks)
+        else:
+            yield block
 
 
 def write_page(page: Page, folder: Path, figure_format: str = "svg") -> None:
@@ -85,12 +143,11 @@ def write_page(page: Page, folder: Path, figure_format: str = "svg") -> None:
 
     write_tables(page.tables, folder)
     (folder / "figures").mkdir(exist_ok=True)
-    plots = [b for section in page.sections for b in section.blocks if isinstance(b, Plot)]
     images = {
         plot.name: save_figure(
             plot.draw, folder / "figures" / f"{plot.name}.{figure_format}", page.banner
         )
-        for plot in plots
+        for plot in page.plots
     }
     html = render("page.html", page=page, images=images, figure_format=figure_format)
     (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
@@ -111,6 +168,7 @@ def _environment() -> Environment:
     )
     environment.globals.update(
         version=__version__,
+        flattened=flattened,
         kind=lambda block: type(block).__name__,
         format_cells=format_cells,
         alignments=lambda frame: [alignment(column) for _, column in frame.items()],

@@ -21,7 +21,7 @@ from stationtt.station.study import TABLES, Study
 def write_report(study: Study, folder: Path, figure_format: str) -> None:
     page = station_page(study)
     write_page(page, folder, figure_format)
-    _write_summary(study, page.findings, folder)
+    _write_summary(study, page.sentences, folder)
 
 
 def station_page(study: Study) -> Page:
