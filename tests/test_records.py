@@ -15,8 +15,8 @@ from tests.station.registers import register
 GUIDED_BY_AK135 = 'studied=True, guide="ak135"'
 EDITS = {
     "earth/phases.py": [
-        ("replace(_P, turns=False, reflected=True)", ', studied=True, partners=("P",)'),
-        ('RayPath("S", "core", "inner_core")', f", {GUIDED_BY_AK135}"),
+        ('"PCP", _PCP', ', studied=True, partners=("P",)'),
+        ('replace(_SKS, bottom="inner_core")', f", {GUIDED_BY_AK135}"),
     ],
     "earth/references.py": [
         ('"rays.models:hodgson"),', ' NamedReference("twin", "tables.historical:uppsala"),')

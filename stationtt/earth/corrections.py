@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from stationtt.earth.geometry import KM_PER_DEG, Floats
-from stationtt.earth.phases import BRANCH_ALIASES, PATHS, SURFACE_WAVES, standard_name
+from stationtt.earth.phases import PATHS, SURFACE_WAVES, traced_name
 from stationtt.earth.rays.ellipticity import ellipticity_correction
 from stationtt.earth.references import named_reference
 from stationtt.earth.traveltimes import TravelTimes, is_shear_leg
@@ -39,7 +39,7 @@ def time_corrections(
     raised = placed & np.isfinite(elevation) & (elevation != 0)
     total = np.zeros(len(codes))
     for code, name in enumerate(unique):
-        name = BRANCH_ALIASES.get(name) or standard_name(name)
+        name = traced_name(name)
         at = np.flatnonzero(oriented & (codes == code))
         if name in PATHS and len(at):
             total[at] = ellipticity_correction(

@@ -8,17 +8,21 @@ import pandas as pd
 # What TauP calls the rays of each phase.
 TAUP_NAMES = {
     **{name: [name] for name in ["PP", "PPP", "SS", "SSS", "pPP", "PcP", "ScS", "PKiKP"]},
-    **{name: [name, f"{name}diff"] for name in ["pP", "sP", "sS"]},
+    **{name: [name, f"{name}diff"] for name in ["pP", "sP", "pS", "sS"]},
     "P": ["p", "P", "Pdiff"],
     "S": ["s", "S", "Sdiff"],
     "Pdif": ["Pdiff"],
-    "SKS": ["SKS", "SKIKS"],
-    "PKP": ["PKP", "PKIKP"],
-    "pPKP": ["pPKP", "pPKIKP"],
-    "PKPdf": ["PKIKP"],
-    "pPKPdf": ["pPKIKP"],
-    **{f"{depth}PKP{branch}": [f"{depth}PKP"] for depth in ("", "p") for branch in ("ab", "bc")},
+    "sPdif": ["sPdiff"],
+    **{name: [name] for name in ["PS", "SP", "PPS", "SPP", "PSS", "PcS", "ScP", "PPPP", "SSSS"]},
+    **{name: [name] for name in ["sPP", "sSS", "pPcP", "sPcP", "SKiKP", "pPKiKP", "sPKiKP"]},
+    **{name: [name, name.replace("K", "KIK")] for name in ["SKS", "pSKS", "sSKS", "SKKS"]},
+    "SKKSac": ["SKKS"],
 }
+for bare in ["PKP", "pPKP", "sPKP", "PKS", "SKP", "PKKP", "P'P'"]:
+    outer = bare.replace("P'", "PKP")
+    inner = outer.replace("K", "KIK")
+    TAUP_NAMES |= {bare: [outer, inner], f"{bare}df": [inner]}
+    TAUP_NAMES |= {f"{bare}ab": [outer], f"{bare}bc": [outer]}
 END_DEG = 0.2
 
 
@@ -52,8 +56,9 @@ def compare(reference, model, phase, depths_km, count, rng):
         if phase.endswith("bc"):
             reach = reach[reach.argmin() :]
         anywhere = count // 4
-        inside = rng.uniform(reach.min(), min(reach.max(), 180), count - anywhere)
-        for distance in [*inside, *rng.uniform(0, 180, anywhere)]:
+        farthest = 180 if reach.min() < 180 else 360
+        inside = rng.uniform(reach.min(), min(reach.max(), farthest), count - anywhere)
+        for distance in [*inside, *rng.uniform(farthest - 180, farthest, anywhere)]:
             arrivals = [each for curve in curves for each in curve.calc_time(distance)]
             theirs = first_arrival(arrivals, phase, distance)
             around = reference.time(phase, distance + np.array([0, -END_DEG, END_DEG]), depth)

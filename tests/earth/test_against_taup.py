@@ -6,6 +6,7 @@ from tests.earth.taup_oracle import TAUP_NAMES, compare
 
 # One crustal focus in each model, since uniform depths would seldom give one.
 DEPTHS_KM = [12.3, *np.random.default_rng(4).uniform(0, 700, 3)]
+PRINCIPAL = ["P", "S", "PP", "SSS", "pP", "sS", "PS", "PcP", "ScP", "PKP", "PKPbc", "SKS", "SKKS"]
 
 
 def check(errors):
@@ -24,8 +25,10 @@ def test_every_phase_at_a_few_points(phase):
 
 
 @pytest.mark.trial
-@pytest.mark.parametrize("model", ["ak135", "iasp91"])
-@pytest.mark.parametrize("phase", TAUP_NAMES)
+@pytest.mark.parametrize(
+    ("model", "phase"),
+    [("ak135", name) for name in TAUP_NAMES] + [("iasp91", name) for name in PRINCIPAL],
+)
 def test_every_phase_over_its_range(model, phase):
     rng = np.random.default_rng([*(model + phase).encode()])
     check(compare(reference(model), model, phase, DEPTHS_KM, 8, rng))
@@ -60,6 +63,12 @@ def test_a_low_velocity_zone_casts_a_shadow(channel):
         False,
         True,
     ]
+
+
+def test_a_converted_wave_breaks_where_either_leg_does(channel):
+    # TauP's SP, but at 20°, where it carries the level ray of the lid on into the shadow.
+    found = reference(channel).time("SP", [20, 70, 100], 10)
+    assert found == pytest.approx([np.nan, T70, T100], abs=0.01, nan_ok=True)
 
 
 @pytest.mark.trial

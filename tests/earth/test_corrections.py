@@ -26,6 +26,15 @@ AK135 = reference("ak135")
         ("SKS", 70, 140),
         ("PKPdf", 120, 180),
         ("PKPab", 148, 174),
+        ("PS", 95, 135),
+        ("SP", 60, 135),
+        ("PPS", 105, 160),
+        ("ScP", 0, 60),
+        ("PcS", 0, 60),
+        ("PKS", 115, 180),
+        ("SKP", 115, 180),
+        ("SKKS", 90, 180),
+        ("PKKPbc", 240, 280),
     ],
 )
 def test_ellipticity_against_ellipticipy(phase, near, far):
@@ -34,7 +43,7 @@ def test_ellipticity_against_ellipticipy(phase, near, far):
     rng = np.random.default_rng([*phase.encode()])
     for depth in (15, 170, 560):
         distance, latitude, azimuth = rng.uniform([near, -90, 0], [far, 90, 360])
-        rays = taup("ak135").get_ray_paths(depth, distance, TAUP_NAMES[phase])
+        rays = taup("ak135").get_ray_paths(depth, min(distance, 360 - distance), TAUP_NAMES[phase])
         ray = first_arrival(rays, phase, distance)
         expected = ellipticity_correction(ray, azimuth, float(geocentric_latitude(latitude)))
         found = time_corrections(phase, distance, depth, latitude, azimuth, 0, AK135)
@@ -52,6 +61,7 @@ def test_elevation_is_the_vertical_slowness_of_the_top_layer():
         return time_corrections(phase, distance, 10, np.nan, np.nan, 2000, reference(name))
 
     assert delay(["PcP", "ScS"], 0, "ak135") == pytest.approx([2 / 5.8, 2 / 3.46])
+    assert delay(["ScP", "PcS"], 0, "jb") == pytest.approx([2 / 5.57, 2 / 3.363])
     assert delay("P", 0, "ichikawa") == pytest.approx(2 / 5.9)
     assert delay("PcP", 0, "jb") == pytest.approx(2 / 5.57)
     cosine = np.cos(np.radians(AK135.incidence_angle("sP", 50, 10)))
@@ -67,8 +77,13 @@ def test_zero_where_there_is_nothing_to_correct():
     assert time_corrections([], [], [], [], [], [], jb).shape == (0,)
 
 
-def test_finite_for_every_phase_everywhere():
-    phases = np.array([*AK135.phases, "PS", "PKP2"], dtype=object)[:, None, None]
+@pytest.mark.parametrize(
+    "phases",
+    [["P", "Pg", "Sn", "pS", "PPS", "SKKS"], pytest.param(AK135.phases, marks=pytest.mark.trial)],
+    ids=["some", "all"],
+)
+def test_finite_for_every_phase_everywhere(phases):
+    phases = np.array([*phases, "PKPpre", "PKP2"], dtype=object)[:, None, None]
     found = time_corrections(phases, [[0], [104], [180], [400]], [-20, 33, 900], 50, 10, 900, AK135)
     assert np.abs(found).max() < 10
 

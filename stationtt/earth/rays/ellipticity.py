@@ -38,7 +38,7 @@ from stationtt.earth.references import named_reference
 
 _DEPTHS_KM = np.array([0.0, 35, 120, 210, 310, 410, 510, 610, 710, 800])
 _STEP_DEG = 2.0
-_DISTANCES_DEG = np.arange(0, 301, _STEP_DEG)
+_DISTANCES_DEG = np.arange(0, 361, _STEP_DEG)
 _ROTATION_RAD_S = 7.292115e-5
 _GM_KM3_S2 = 398600.4418
 _DIFFRACTION_STEPS = 12
@@ -135,12 +135,14 @@ def _whole_ray(
     shells = ak135.shells[path.wave]
     surface, focus = shells.index(0.0), shells.index(depth_km)
     bottom = shells.index(getattr(ak135.model.boundaries(), path.bottom))
-    down = _descent(shells, slice(surface, bottom), p)
-    up = down.backward()
+    descents = {w: _descent(ak135.shells[w], slice(surface, bottom), p) for w in set(path.legs)}
+    down = descents[path.wave]
+    in_core = down.part(slice(shells.index(ak135.model.boundaries().core) - surface, None))
     first_wave = ak135.shells[path.rises_as or path.wave]
     focus_to_surface = _descent(first_wave, slice(surface, focus), p).backward()
 
-    after_turning = _Leg.joined([up, *[down, up] * (path.dives - 1)])
+    ways = [descents[w].backward() if n % 2 else descents[w] for n, w in enumerate(path.legs)]
+    after_turning = _Leg.joined([*[in_core.backward(), in_core] * path.core_bounces, *ways[1:]])
     if path.rises_as:  # a depth phase rises, and then dives from the surface
         before_turning = _Leg.joined([focus_to_surface, down])
     else:  # any other either rises straight to the station, or dives from the focus

@@ -2,6 +2,7 @@
 
 Hodgson's related points give them all from one descent: if W is the way from the surface down to
 the turning point and U the way down to the focus, then P is 2W − U, pP is 2W + U, PP is 4W − U.
+A converted wave adds the descents of P and of S with one ray parameter: PS is 2W(P) + 2W(S) − U(P).
 """
 
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,7 @@ from stationtt.earth.rays.ray_parameters import (
     DIFFRACTION_DEG,
     Rays,
     boundary_rays,
+    converted_rays,
     grazing_parameter,
     reflected_rays,
     turning_rays,
@@ -46,10 +48,26 @@ def fans(
     """The fans of a phase, for foci in the shells of these numbers, which are sorted."""
     medium = shells[path.wave]
     index = {name: medium.index(depth) for name, depth in boundaries._asdict().items()}
+    rays = _rays(path, shells, index)
+    if len(rays[path.wave].p):
+        yield _diving_fan(path, rays, shells, index["core"], focus)
+    if path.direct_above:
+        below_top = (focus >= index[path.top]) | (path.top == "surface")
+        wanted = (focus < index[path.direct_above]) & below_top
+        fan = _direct_fan(medium, focus)
+        yield fan._replace(joined=fan.joined & wanted[:, None])
+
+
+def _rays(path: RayPath, shells: Mapping[str, Shells], index: Mapping[str, int]) -> dict[str, Rays]:
+    """The rays of each wave among the legs. They differ only in how deep they go."""
     first, end = index[path.top], index[path.bottom]
-    source = shells[path.rises_as or path.wave]
+    if len(set(path.legs)) > 1 and path.turns and not path.enters_core:
+        return converted_rays(shells, end)
+    # Any ray that reaches the core as P does so as S.
+    medium = shells["P" if "P" in path.legs else "S"]
     parts = []
     if path.turns:
+        source = shells[path.rises_as] if path.rises_as else medium
         level_rays = None if source is medium else _greatest_p(source).ravel()
         parts.append(turning_rays(medium, first, end, level_rays))
     if path.reflected:
@@ -57,24 +75,26 @@ def fans(
     if path.diffracted and end < index["bottom"]:
         parts.append(boundary_rays(grazing_parameter(medium, end), end - 1, DIFFRACTION_DEG))
     rays = Rays.chain(parts)
-    if path.dives > 1 or path.top in ("core", "inner_core"):
+    if path.dives > 1 or path.enters_core:
         rays = rays.where(rays.boundary_arc == 0)
-    if len(rays.p):
-        yield _diving_fan(path, rays, medium, source, focus)
-    if path.direct_above:
-        wanted = (focus < index[path.direct_above]) & ((focus >= first) | (path.top == "surface"))
-        fan = _direct_fan(medium, focus)
-        yield fan._replace(joined=fan.joined & wanted[:, None])
+    return dict.fromkeys(path.legs, rays)
 
 
 def _diving_fan(
-    path: RayPath, rays: Rays, medium: Shells, source: Shells, focus: np.ndarray
+    path: RayPath,
+    by_wave: Mapping[str, Rays],
+    shells: Mapping[str, Shells],
+    core: int,
+    focus: np.ndarray,
 ) -> Fan:
-    angle, time = medium.descend(rays.p, rays.last)
-    whole = (
-        2 * path.dives * angle[-1] + rays.boundary_arc,
-        2 * path.dives * time[-1] + rays.boundary_arc * rays.p,
-    )
+    rays, medium, source = by_wave[path.wave], shells[path.wave], shells[path.rises_as or path.wave]
+    descents = {wave: shells[wave].descend(each.p, each.last) for wave, each in by_wave.items()}
+    angle, time = descents[path.wave]
+    whole = np.stack([rays.boundary_arc, rays.boundary_arc * rays.p])
+    for wave, (angles, times) in descents.items():
+        whole += path.legs.count(wave) * np.stack([angles[-1], times[-1]])
+    if path.core_bounces:
+        whole += 2 * path.core_bounces * np.stack([angle[-1] - angle[core], time[-1] - time[core]])
     possible = rays.p <= _greatest_p(source)[:, focus, None]
     if source is medium:
         possible &= rays.reach() >= focus[:, None]

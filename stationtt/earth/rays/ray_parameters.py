@@ -1,5 +1,6 @@
 """The ray parameters that sample a model, from the level ray at the surface to the vertical."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -63,6 +64,28 @@ def turning_rays(shells: Shells, first: int, end: int, also: Floats | None = Non
         joined = bottom < greatest_p
         greatest_p = min(greatest_p, bottom)
     return Rays.chain(parts)
+
+
+def converted_rays(shells: Mapping[str, Shells], end: int) -> dict[str, Rays]:
+    """For each wave, the rays with those p at which every wave turns above the shell ``end``."""
+    first = shells["P"].index(0.0)
+    every_p = np.concatenate([turning_rays(each, first, end).p for each in shells.values()])
+    own = {wave: turning_rays(each, first, end, every_p) for wave, each in shells.items()}
+    own = {wave: rays.where(rays.boundary_arc == 0) for wave, rays in own.items()}
+    p = np.intersect1d(own["P"].p, own["S"].p)[::-1]
+    # Where a curve breaks, its wave has one p twice: as the end of a branch and a start.
+    ends = {wave: np.searchsorted(-rays.p, -p) for wave, rays in own.items()}
+    starts = {wave: np.searchsorted(-rays.p, -p, "right") - 1 for wave, rays in own.items()}
+    breaks = (ends["P"] < starts["P"]) | (ends["S"] < starts["S"])
+    runs_on = own["P"].joined[ends["P"]] & own["S"].joined[ends["S"]]
+    runs_on[:1] = False
+    kept = np.column_stack([np.ones_like(breaks), breaks])
+    joined = np.column_stack([runs_on, np.zeros_like(breaks)])[kept]
+    chosen = {wave: np.column_stack([ends[wave], starts[wave]])[kept] for wave in own}
+    return {
+        wave: Rays(own[wave].p[at], own[wave].last[at], joined, own[wave].boundary_arc[at])
+        for wave, at in chosen.items()
+    }
 
 
 def reflected_rays(shells: Shells, end: int) -> Rays:

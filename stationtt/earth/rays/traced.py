@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from stationtt.earth.depths import MAX_DEPTH_KM
 from stationtt.earth.geometry import EARTH_RADIUS_KM, Floats
-from stationtt.earth.phases import BRANCH_ALIASES, PATHS, standard_name
+from stationtt.earth.phases import PATHS, traced_name
 from stationtt.earth.rays.fans import fans
 from stationtt.earth.rays.mesh import RayMesh
 from stationtt.earth.rays.power_law import Shells
@@ -50,7 +50,7 @@ class RayTraced(TravelTimes):
         return {wave: Shells.from_model(self.model, wave) for wave in waves}
 
     def _standard_name(self, phase: str) -> str:
-        return BRANCH_ALIASES.get(phase) or standard_name(phase)
+        return traced_name(phase)
 
     def _mesh(self, phase: str, depth_km: Floats) -> RayMesh:
         """Rays from the shells that hold these foci.
