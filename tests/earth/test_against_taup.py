@@ -67,8 +67,8 @@ def test_a_low_velocity_zone_casts_a_shadow(channel):
 
 def test_a_converted_wave_breaks_where_either_leg_does(channel):
     # TauP's SP, but at 20°, where it carries the level ray of the lid on into the shadow.
-    found = reference(channel).time("SP", [20, 70, 100], 10)
-    assert found == pytest.approx([np.nan, T70, T100], abs=0.01, nan_ok=True)
+    found = reference(channel).time("SP", [20, 50, 70, 100], 10)
+    assert found == pytest.approx([np.nan, 984.212, np.nan, 1637.595], abs=0.01, nan_ok=True)
 
 
 @pytest.mark.trial

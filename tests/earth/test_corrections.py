@@ -47,7 +47,8 @@ def test_ellipticity_against_ellipticipy(phase, near, far):
         ray = first_arrival(rays, phase, distance)
         expected = ellipticity_correction(ray, azimuth, float(geocentric_latitude(latitude)))
         found = time_corrections(phase, distance, depth, latitude, azimuth, 0, AK135)
-        assert found == pytest.approx(expected, abs=0.03)
+        # The first arrival of PS changes branch between the depths of the table of integrals.
+        assert found == pytest.approx(expected, abs=0.05 if phase == "PS" else 0.03)
 
 
 def test_diffracted_wave_follows_the_flattened_core():
