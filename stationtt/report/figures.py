@@ -4,7 +4,9 @@ import base64
 import io
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^Dv<>P"
 WIDTH_IN = 7.2  # two journal columns
 MAX_POINTS = 2000
+_TENTHS_PER_INCH = 720
 
 _STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -82,12 +85,17 @@ def thinned(count: int, most: int = MAX_POINTS) -> np.ndarray:
 
 
 class _Marks(Artist):
-    """Draws nothing: it carries the places and rows of points to the page."""
+    """Draws nothing: it tells the page what some points of an axes stand for."""
 
-    def __init__(self, points: np.ndarray, rows: np.ndarray) -> None:
+    def __init__(self, x: ArrayLike, y: ArrayLike, meanings: np.ndarray) -> None:
         super().__init__()
-        self.points, self.rows = points, rows
+        self.points, self.meanings = np.column_stack([x, y]).astype(float), meanings
         self.set_visible(False)
+        self.set_in_layout(False)
+
+
+class _Links(_Marks):
+    pass
 
 
 def mark_readings(axes: Axes, x: ArrayLike, y: ArrayLike, rows: ArrayLike) -> None:
@@ -95,21 +103,94 @@ def mark_readings(axes: Axes, x: ArrayLike, y: ArrayLike, rows: ArrayLike) -> No
 
     Give the points that are drawn, after any thinning, in the coordinates of the data.
     """
-    axes.add_artist(_Marks(np.column_stack([x, y]).astype(float), np.asarray(rows, int)))
+    axes.add_artist(_Marks(x, y, np.asarray(rows, int)))
 
 
-def save_figure(draw: Callable[[], Figure], path: Path, banner: str = "") -> str:
-    """Draw and save a figure in the format of ``path``; give it also as a ``data:`` address."""
+def link_points(
+    axes: Axes, x: ArrayLike, y: ArrayLike, anchors: ArrayLike, titles: ArrayLike
+) -> None:
+    """Make points links to rows of the page's tables. Where they crowd, the last lies on top."""
+    axes.add_artist(_Links(x, y, np.array([anchors, titles], object).T))
+
+
+@dataclass(frozen=True)
+class Image:
+    """A figure as a page holds it. Places are in tenths of a point, from the top left."""
+
+    #: A ``data:`` address.
+    address: str
+    width: int = 5184
+    height: int = 2448
+    #: The place of each marked reading, and its row in the readings table.
+    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
+    rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    #: The place, anchor and title of each link.
+    links: Sequence[tuple[int, int, str, str]] = ()
+
+
+def drawn(draw: Callable[[], Figure], banner: str = "") -> Figure:
+    """A figure in the shared look, for a user to restyle and save."""
+    with _styled():
+        figure = _with_banner(draw(), banner)
+        for axes in figure.axes:  # ticks are made late, and later ones copy these
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.get_major_ticks(1)
+        return figure
+
+
+def save_figure(draw: Callable[[], Figure], path: Path) -> None:
+    """Draw and save a figure in the format of ``path``."""
+    with _styled():
+        path.write_bytes(_rendered(draw(), path.suffix[1:].lower()))
+
+
+def embed_figure(draw: Callable[[], Figure], path: Path, banner: str = "") -> Image:
+    """Draw and save a figure in the format of ``path``, and give it for the page."""
+    with _styled():
+        figure = _with_banner(draw(), banner)
+        svg, wanted = _rendered(figure, "svg"), path.suffix[1:]
+        path.write_bytes(svg if wanted == "svg" else _rendered(figure, wanted))
+        points, rows = _marked(figure, _Marks)
+        places, links = _marked(figure, _Links)
+    return Image(
+        "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
+        *np.rint(figure.get_size_inches() * _TENTHS_PER_INCH).astype(int).tolist(),
+        points,
+        rows,
+        [(*place, *link) for place, link in zip(places.tolist(), links.tolist(), strict=True)],
+    )
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
     with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = draw()
-        if banner:
-            figure.text(0.995, 0.995, banner, ha="right", va="top", size=7, color=COLOURS[1])
-        wanted = path.suffix[1:].lower()
-        rendered = {}
-        for kind in dict.fromkeys(["svg", wanted]):
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=kind, metadata=_NO_DATE.get(kind))
-            rendered[kind] = buffer.getvalue()
-    path.write_bytes(rendered[wanted])
-    return "data:image/svg+xml;base64," + base64.b64encode(rendered["svg"]).decode()
+        yield
+
+
+def _with_banner(figure: Figure, banner: str) -> Figure:
+    if banner:
+        figure.text(0.995, 0.995, banner, ha="right", va="top", size=7, color=COLOURS[1])
+    return figure
+
+
+def _rendered(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, metadata=_NO_DATE.get(kind))
+    return buffer.getvalue()
+
+
+def _marked(figure: Figure, kind: type[_Marks]) -> tuple[np.ndarray, np.ndarray]:
+    """Places and meanings of the points in view, once drawing has settled the axes."""
+    places, meanings = [np.empty((0, 2))], []
+    for axes in figure.axes:
+        for marks in axes.artists:
+            if type(marks) is kind:
+                pixels = axes.transData.transform(marks.points)
+                (left, bottom), (right, top) = axes.bbox.padded(1).get_points()
+                x, y = pixels.T
+                seen = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
+                places.append(np.column_stack([x, figure.bbox.height - y])[seen])
+                meanings.append(marks.meanings[seen])
+    tenths = np.rint(np.concatenate(places) * _TENTHS_PER_INCH / figure.dpi).astype(int)
+    return tenths, np.concatenate(meanings) if meanings else np.empty(0, int)

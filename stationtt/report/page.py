@@ -1,17 +1,11 @@
-"""A report as plain data (sections of text, tables and figures), and its writing to a folder."""
+"""A report as plain data (sections of text, tables and figures)."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from stationtt.output.csv import write_tables
-from stationtt.report.cell_text import alignment, format_cells
-from stationtt.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +41,10 @@ class Table:
     links: Sequence[str] = ()
     #: Folded on screen, and in the appendix in print. Unless it is set, a long table folds.
     fold: bool | None = None
+    #: Whether the fold starts open.
+    unfolded: bool = False
+    #: A name for each row, by which a figure links to it.
+    anchors: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -116,6 +114,9 @@ class Page:
     #: These two follow the leading findings.
     other_findings: Sequence[str | Finding] = ()
     cautions: Sequence[str | Finding] = ()
+    #: The table whose rows the figures mark, and the words for each of its columns of residuals.
+    readings: pd.DataFrame | None = None
+    residuals: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def sentences(self) -> list[str]:
@@ -137,40 +138,13 @@ def flattened(blocks: Sequence[Block]) -> Iterator[Block]:
             yield block
 
 
-def write_page(page: Page, folder: Path, figure_format: str = "svg") -> None:
-    """Write ``report.html``, ``figures/`` and ``tables/`` into a folder from ``staged_folder``."""
-    from stationtt.report.figures import save_figure
+def write_page(
+    page: Page, folder: Path, figure_format: str = "svg", also: Callable[[], None] = lambda: None
+) -> None:
+    """Write ``report.html``, ``figures/`` and ``tables/`` into a folder from ``staged_folder``.
 
-    write_tables(page.tables, folder)
-    (folder / "figures").mkdir(exist_ok=True)
-    images = {
-        plot.name: save_figure(
-            plot.draw, folder / "figures" / f"{plot.name}.{figure_format}", page.banner
-        )
-        for plot in page.plots
-    }
-    html = render("page.html", page=page, images=images, figure_format=figure_format)
-    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
+    ``also`` writes the caller's own files, meanwhile if a second process draws.
+    """
+    from stationtt.report.writing import write_files
 
-
-def render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(**values)
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("stationtt.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals.update(
-        version=__version__,
-        flattened=flattened,
-        kind=lambda block: type(block).__name__,
-        format_cells=format_cells,
-        alignments=lambda frame: [alignment(column) for _, column in frame.items()],
-    )
-    return environment
+    write_files(page, folder, figure_format, also)

@@ -1,6 +1,7 @@
 """A station's report put together: the page, ``summary.json`` and the notebook's view."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 from stationtt.earth.crust import CRUST_CITATION
 from stationtt.earth.tables.historical import BATH_CITATION
 from stationtt.output.summary import Summary, write_summary
+from stationtt.report.html import render
 from stationtt.report.maps import LAND_CITATION
-from stationtt.report.page import SIMULATED_BANNER, Page, Table, render, write_page
+from stationtt.report.page import SIMULATED_BANNER, Page, Table, write_page
 from stationtt.report.provenance import provenance_section
 from stationtt.report.station.contents import findings, sections
 from stationtt.report.station.sections.omissions import undetermined
@@ -20,7 +22,7 @@ from stationtt.station.study import TABLES, Study
 
 def write_report(study: Study, folder: Path, figure_format: str) -> None:
     page = station_page(study)
-    write_page(page, folder, figure_format)
+    write_page(_with_readings(page, study), folder, figure_format)
     _write_summary(study, page.sentences, folder)
 
 
@@ -41,6 +43,11 @@ def station_page(study: Study) -> Page:
         tables=study.tables,
         banner=SIMULATED_BANNER if study.simulated else "",
     )
+
+
+def _with_readings(page: Page, study: Study) -> Page:
+    residuals = {"residual_s": study.reference_title, "curve_residual_s": "the station’s curve"}
+    return replace(page, readings=study.readings, residuals=residuals)
 
 
 def _write_summary(study: Study, sentences: Sequence[str], folder: Path) -> None:
