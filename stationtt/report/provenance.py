@@ -36,4 +36,4 @@ def provenance_section(
         blocks += ["Notes from reading the input:", Items(list(map(with_flags, provenance.notes)))]
     cited = [f"{each.name}: {each.citation} {each.limits}".strip() for each in references]
     blocks += ["Sources:", Items(list(dict.fromkeys([*citations, *cited])))]
-    return Section("Settings, input and citations", blocks)
+    return Section("Settings, input and citations", blocks, appendix=True)
