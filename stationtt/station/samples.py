@@ -1,7 +1,7 @@
 """The phases and differences that Båth studies, and the arrays that hold their readings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -48,8 +48,8 @@ class Sample:
     def __len__(self) -> int:
         return len(self.row)
 
-    def __getitem__(self, chosen: np.ndarray) -> "Sample":
-        return Sample(*(getattr(self, each.name)[chosen] for each in fields(self)))
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Sample":
+        return Sample(*[column[chosen] for column in vars(self).values()])
 
     def by_sector(self, sectors: Sectors, whole: bool = True) -> Iterator[tuple[str, "Sample"]]:
         """Each sector's name and readings, after those of ``all`` if ``whole``."""
@@ -61,7 +61,9 @@ class Sample:
 
 def shared_events(first: Sample, second: Sample) -> tuple[np.ndarray, np.ndarray]:
     """Positions, in each sample, of the events that both have."""
-    return np.intersect1d(first.event, second.event, assume_unique=True, return_indices=True)[1:]
+    there = np.searchsorted(second.event, first.event)
+    here = np.flatnonzero(np.append(second.event, -1)[there] == first.event)
+    return here, there[here]
 
 
 def band_index(distance_deg: Floats, width_deg: float) -> np.ndarray:

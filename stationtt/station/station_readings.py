@@ -38,10 +38,12 @@ def station_readings(
     own = (stations.number == matches[0]) | (~sound & (readings["station"] == ""))
     chosen = readings if own.all() else readings[own]
     if chosen["station_latitude"].isna().all() and paths(chosen)["distance_deg"].isna().all():
-        raise InputError(
-            f"The position of station {code or '(unnamed)'} is not known. Add `stations=FILE`."
-        )
+        raise InputError(no_position(code))
     return code, chosen
+
+
+def no_position(code: str) -> str:
+    return f"The position of station {code or '(unnamed)'} is not known. Add `stations=FILE`."
 
 
 def best_recorded(readings: pd.DataFrame) -> str:

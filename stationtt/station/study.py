@@ -30,6 +30,7 @@ from stationtt.station.body.depth import TradeOff
 from stationtt.station.contrast import Contrast
 from stationtt.station.fit.fitting import Fit, fit_station
 from stationtt.station.fit.residuals import working_depth
+from stationtt.station.fit.selection import UNREADABLE
 from stationtt.station.samples import Sample
 from stationtt.station.sectors import Sectors
 from stationtt.station.settings import Settings
@@ -133,7 +134,7 @@ class Study:
     @cached_property
     def left_out(self) -> pd.Series:
         """The number of readings not used, by reason."""
-        reasons = self.fit.reasons.mask(self.input["problem"] != "", "the line could not be read")
+        reasons = self.fit.reasons.mask(self.input["problem"] != "", UNREADABLE)
         return reasons[reasons != ""].value_counts()
 
     @cached_property
@@ -172,7 +173,7 @@ class Study:
                 ("quadrant_test", name): test
                 for name, test in quadrant_test.quadrant_tests(self.fit, self.sectors)
             },
-            **{("term", phase): term for phase, term in terms.fit_terms(self.fit)},
+            **{("term", phase): term for _, phase, term in terms.fit_terms(self.fit)},
             **{("velocity_step", *key[:2]): step for key, step in self._velocity_steps.items()},
         }
         return {key: found for key, fit in fits.items() if (found := fit.regression) is not None}
@@ -261,7 +262,8 @@ class Study:
 
     @_table(in_summary=True)
     def quadrants(self) -> pd.DataFrame:
-        return scatter.quadrant_table(self.fit, self.sectors, self.reference.name)
+        table = scatter.quadrant_table(self.fit, self.sectors, self.reference.name)
+        return table.reset_index(drop=True)
 
     @_table()
     def bands(self) -> pd.DataFrame:
@@ -337,11 +339,9 @@ class Study:
 
     @_table("Station terms", in_summary=True)
     def station_terms(self) -> pd.DataFrame:
-        corrections = self.settings.options.corrections
-        fitted = terms.fit_terms(self.fit)
-        table = terms.term_table(fitted, self.station, self.reference.name, corrections)
-        network = self.input["network"].max()
-        return table.assign(network=network, reference_checksum=self.reference.checksum)
+        return terms.term_table(
+            self.fit, self.settings, [self.station], [self.input["network"].max()]
+        )
 
     @_table()
     def regions(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special, stats
 
 from stationtt.earth.geometry import Floats
-from stationtt.station.fit.clustered import clustered_fit
+from stationtt.station.fit.clustered import clustered_means
 from stationtt.station.fit.fitting import Fit
 from stationtt.station.results import joined, result_table
 from stationtt.station.samples import (
@@ -41,50 +41,85 @@ def mean_interval(values: Floats) -> tuple[float, float, float]:
 
 
 def quadrant_table(fit: Fit, sectors: Sectors, reference_name: str) -> pd.DataFrame:
-    rows = []
+    """For all stations at once; the index is the station's number."""
+    parts, places = [], len(sectors) + 1
     for quantity, sample in fit.samples.items():
-        for against, column in [("curve", "curve_s"), (reference_name, "reference_s")]:
-            if np.isnan(getattr(sample, column)).all():
+        for against, column in [("curve", sample.curve_s), (reference_name, sample.reference_s)]:
+            known = np.flatnonzero(np.isfinite(column))
+            if not len(known):
                 continue
-            cost = _cost_of_curve(fit, quantity) if column == "curve_s" else ()
-            for name, part in sample.by_sector(sectors):
-                labels = {"quantity": quantity, "against": against, "quadrant": name}
-                rows.append(labels | _statistics(getattr(part, column), part.region, *cost))
-    return result_table(rows, QUADRANT_COLUMNS, NO_READINGS)
+            station = fit.selection.station(sample)[known]
+            first = np.diff(station, prepend=-1) != 0
+            stations, whole = station[first], (first.cumsum() - 1) * places
+            # Each reading counts in all, and again in its sector.
+            aimed = np.flatnonzero(sample.sector[known] >= 0)
+            group = np.concatenate([whole, whole[aimed] + 1 + sample.sector[known[aimed]]])
+            rows = np.concatenate([known, known[aimed]])
+            cost = np.tile([1.0, 0.0], (len(stations), 1))
+            if column is sample.curve_s:
+                cost = _cost_of_curves(fit, quantity.split("-")[0], stations)
+            found = _statistics(column[rows], sample.region[rows], group, *cost.repeat(places, 0).T)
+            count = len(stations) * places
+            labels = {
+                "station": stations.repeat(places),
+                "quantity": np.full(count, quantity, object),
+                "against": np.full(count, against, object),
+                "quadrant": np.tile(np.array(["all", *sectors.names], object), len(stations)),
+            }
+            parts.append(labels | found)
+    if not parts:
+        return result_table([], QUADRANT_COLUMNS, NO_READINGS)
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    station = columns.pop("station")
+    order = station.argsort(kind="stable")
+    too_few = (columns["n"][order] < FEWEST_FOR_SCATTER).astype(int)
+    reasons = pd.array(["", f"fewer than {FEWEST_FOR_SCATTER} readings"], dtype="str")
+    ordered = {name: column[order] for name, column in columns.items()}
+    return pd.DataFrame(
+        ordered | {"reason": reasons.take(too_few)}, station[order], QUADRANT_COLUMNS
+    )
 
 
-def _cost_of_curve(fit: Fit, quantity: str) -> tuple[float, float]:
-    """The share of the degrees of freedom that a curve leaves, and the doubt that it adds to σ."""
-    phase = quantity.split("-")[0]
-    smooth = fit.curves.departures.fits.get(phase)
-    return fit.curves.freedom(phase) / len(fit.phase(phase)), smooth.sigma_doubt if smooth else 0.0
+def _cost_of_curves(fit: Fit, phase: str, stations: np.ndarray) -> Floats:
+    """The share of the degrees of freedom that each curve leaves, and the doubt it adds to σ."""
+    counts, costs = np.bincount(fit.selection.station(fit.phase(phase))), []
+    for station in stations.tolist():
+        curves = fit.station_curves[station]
+        smooth = curves.departures.fits.get(phase)
+        costs.append([curves.freedom(phase) / counts[station], smooth.sigma_doubt if smooth else 0])
+    return np.array(costs)
 
 
 def _statistics(
-    residuals: Floats, region: np.ndarray, share: float = 1.0, doubt: float = 0.0
-) -> dict[str, object]:
-    known = np.isfinite(residuals)
-    residuals, count = residuals[known], int(known.sum())
-    mean, error, half = mean_interval(residuals)
-    row: dict[str, object] = {"n": count, "mean_s": mean, "regions": len(np.unique(region[known]))}
-    if count < FEWEST_FOR_SCATTER:
-        return row | {"reason": f"fewer than {FEWEST_FOR_SCATTER} readings"}
+    residuals: Floats, region: np.ndarray, group: np.ndarray, share: Floats, doubt: Floats
+) -> dict[str, np.ndarray]:
+    """Of each group. ``share`` and ``doubt`` run over the groups."""
+    groups = len(share)
+    n = np.bincount(group, minlength=groups)
+    mean = np.bincount(group, residuals, groups) / np.where(n > 0, n, np.nan)
+    count, deviations = np.where(n >= FEWEST_FOR_SCATTER, n, np.nan), residuals - mean[group]
     # A curve lies closer to its own readings than the truth does, by what it takes to fit it.
     widening = share**-0.5
-    square, error, half = float(residuals @ residuals), error * widening, half * widening
+    std = widening * np.sqrt(np.bincount(group, deviations**2, groups) / (count - 1))
+    half = std / np.sqrt(count) * special.stdtrit(count - 1, 0.975)
+    squares = residuals**2
+    square = np.bincount(group, squares, groups)
     sigma = widening * np.sqrt(square / count)
-    found = clustered_fit(np.ones((count, 1)), residuals, region[known])
-    clustered = widening * found.half_widths[0]
+    regions, variance, cluster_freedom = clustered_means(deviations, region, group, groups)
+    clustered = widening * np.sqrt(variance) * special.stdtrit(cluster_freedom, 0.975)
     # Heavy tails make σ less certain than the normal law says.
-    kurtosis = count * np.sum(residuals**4) / square**2 if square else 3.0
-    freedom = 2 / (max(kurtosis - 1, 2) / (count * share) + doubt)
-    return row | {
+    kurtosis = count * np.bincount(group, squares**2, groups) / np.maximum(square**2, 1e-300)
+    freedom = 2 / (np.maximum(kurtosis - 1, 2) / (count * share) + doubt)
+    return {
+        "n": n,
+        "mean_s": mean,
         "sigma_s": sigma,
-        "std_s": error * np.sqrt(count),
-        "standard_error_s": error,
+        "std_s": std,
+        "standard_error_s": std / np.sqrt(count),
         "sigma_over_root_n_s": sigma / np.sqrt(count),
         "low_s": mean - half,
         "high_s": mean + half,
+        "regions": regions,
         "clustered_low_s": mean - clustered,
         "clustered_high_s": mean + clustered,
         "sigma_low_s": sigma * np.sqrt(freedom / special.chdtri(freedom, 0.025)),

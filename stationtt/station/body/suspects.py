@@ -44,10 +44,17 @@ def _body_wave(
     depth = working_depth(readings)[rows]
     from_tables = time - named_reference(PHASES[phase].guide).time(phase, distance, depth)
     off = np.where(np.isfinite(curve_residual[rows]), curve_residual[rows], from_tables)
-    fitted = fit.curves.departures.fits.get(phase)
-    sigma = fitted.sigma if fitted else _SIGMA_WITHOUT_CURVE_S
-    window = float(np.clip(2.5 * sigma, 3, 20))
-    wild = ~(np.abs(off) <= max(3 * sigma, BODY_WAVE_FLOOR_S)) | (reasons != "").to_numpy()[rows]
+    station = fit.selection.event_station[paths["event"].to_numpy()[rows]]
+    sigma = np.full(len(fit.selection.mean_depths_km), _SIGMA_WITHOUT_CURVE_S)
+    for number, curves in fit.station_curves.items():
+        if fitted := curves.departures.fits.get(phase):
+            sigma[number] = fitted.sigma
+    sigma = sigma[station]
+    window = np.clip(2.5 * sigma, 3, 20)
+    wild = (
+        ~(np.abs(off) <= np.maximum(3 * sigma, BODY_WAVE_FLOOR_S))
+        | (reasons != "").to_numpy()[rows]
+    )
 
     hours, minutes = np.round(off / 3600), np.round(off / 60)
     by_hours = (hours != 0) & (np.abs(off - 3600 * hours) < GROSS_S / 2)
@@ -56,8 +63,8 @@ def _body_wave(
     shift = np.select([by_hours, by_minutes], [-3600 * hours, -60 * minutes], 0.0)
 
     # The tables' own offset at this station holds for the other phases too.
-    usual = from_tables[~wild & np.isfinite(from_tables) & (distance <= SKS_CROSSOVER_DEG)]
-    time = time - (np.median(usual) if len(usual) else 0)
+    usual = pd.Series(from_tables).where(~wild & (distance <= SKS_CROSSOVER_DEG))
+    time = time - usual.groupby(station).transform("median").fillna(0).to_numpy()
     likely = _likely_phases(phase, (distance, depth, time), np.where(wild, off, 0), sigma, window)
     shifted = (reasons == SHIFTED).to_numpy()[rows]
     likely[shifted] = ""
@@ -79,7 +86,7 @@ def _body_wave(
 
 
 def _likely_phases(
-    phase: str, readings: tuple[Floats, Floats, Floats], off: Floats, sigma: float, window: float
+    phase: str, readings: tuple[Floats, Floats, Floats], off: Floats, sigma: Floats, window: Floats
 ) -> np.ndarray:
     """What each reading (distance, depth, time) may really be. ``off`` is 0 for an ordinary one."""
     (distance, depth, time), jb = readings, named_reference("jb")
@@ -93,7 +100,7 @@ def _likely_phases(
     if phase == "S":
         early = jb.time("S", distance, depth) - time
         miss = np.abs(time - jb.time("SKS", distance, depth))
-        nearer = (early > max(2 * sigma, BODY_WAVE_FLOOR_S)) & (miss < np.minimum(early, 20))
+        nearer = (early > np.maximum(2 * sigma, BODY_WAVE_FLOOR_S)) & (miss < np.minimum(early, 20))
         likely[nearer & (distance > SKS_CROSSOVER_DEG)] = "SKS"
     elif phase == "P":
         miss = np.abs(time - jb.time("PKPdf", np.maximum(distance, _FIRST_PKP_DEG), depth))

@@ -1,7 +1,8 @@
 """Station terms, and residuals by source region."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,18 @@ from stationtt.earth.flinn_engdahl import region_names
 from stationtt.earth.geometry import Floats
 from stationtt.earth.station_terms import TERM_COLUMNS, harmonics
 from stationtt.station.body.scatter import FEWEST_FOR_SCATTER
-from stationtt.station.fit.clustered import ClusteredFit, cluster_weights, clustered_fit
+from stationtt.station.fit.clustered import (
+    ClusteredFit,
+    cluster_weights,
+    clustered_fit,
+    pseudo_inverse,
+)
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.fit.fitting import Fit
-from stationtt.station.fit.regression import least_squares
+from stationtt.station.fit.groups import numbered
 from stationtt.station.results import joined, result_table
 from stationtt.station.samples import BODY_WAVES, Sample
+from stationtt.station.settings import Settings
 
 # For each order of harmonic: the fewest source regions, and the widest gap in back-azimuth.
 _NEEDS = {2: (20, 90.0), 1: (10, 180.0)}
@@ -43,17 +50,23 @@ class Term:
 def fit_term(sample: Sample, residuals: Floats) -> Term:
     """As many harmonics as the coverage bears; regions with many events are weighted down."""
     directions = np.sort(sample.backazimuth_deg[np.isfinite(sample.backazimuth_deg)])
-    gap = float(np.diff(directions, append=directions[0] + 360).max()) if len(directions) else 360.0
-    regions = len(np.unique(sample.region))
+    gap = 360.0
+    if len(directions):
+        widest = (directions[1:] - directions[:-1]).max(initial=0)
+        gap = float(max(widest, directions[0] + 360 - directions[-1]))
+    regions = len(numbered(sample.region)[1])
     borne = (
         order for order, (least, widest) in _NEEDS.items() if regions >= least and gap <= widest
     )
     order = next(borne, 0)
-    design = np.nan_to_num(harmonics(sample.backazimuth_deg)[:, : 2 * order + 1])
-    plain = least_squares(design, residuals)
+    design, weights = np.ones((len(sample), 1)), None
+    if order:
+        design = harmonics(sample.backazimuth_deg)[:, : 2 * order + 1]
+        design[np.isnan(design)] = 0
     # A local station has few regions, and a stray event of another must not outvote its own.
-    many = regions >= _NEEDS[1][0]
-    weights = cluster_weights(residuals - design @ plain, sample.region) if many else None
+    if regions >= _NEEDS[1][0]:
+        plain = pseudo_inverse(design.T @ design)[0] @ (residuals @ design)
+        weights = cluster_weights(residuals - design @ plain, sample.region)
     return Term(order, gap, clustered_fit(design, residuals, sample.region, weights))
 
 
@@ -62,30 +75,39 @@ def _against_reference(fit: Fit) -> dict[str, Sample]:
     return {phase: sample for phase, sample in samples.items() if len(sample) >= FEWEST_FOR_CURVE}
 
 
-def fit_terms(fit: Fit) -> Iterator[tuple[str, Term]]:
-    """The term of each body wave against the reference."""
+def fit_terms(fit: Fit) -> Iterator[tuple[int, str, Term]]:
+    """The term of each station and body wave against the reference."""
     for phase, sample in _against_reference(fit).items():
-        yield phase, fit_term(sample, sample.reference_s)
+        for station, own in fit.by_station(sample, FEWEST_FOR_CURVE):
+            yield station, phase, fit_term(own, own.reference_s)
 
 
 def term_table(
-    terms: Iterable[tuple[str, Term]], station: str, reference_name: str, corrections: bool
+    fit: Fit, settings: Settings, names: Sequence[object], networks: Sequence[str]
 ) -> pd.DataFrame:
-    rows = []
-    for phase, term in terms:
-        padding = (0, len(TERM_COLUMNS) - len(term.fit.coefficients))
-        rows.append(
-            [
-                *(station, phase, reference_name, corrections, len(term.fit.values), term.order),
-                *np.pad(term.fit.coefficients, padding),
-                SIGN,
-                *np.pad(term.fit.half_widths, padding, constant_values=np.nan),
-                *(term.fit.clusters, term.gap_deg, term.fit.p_value(slice(1, None))),
-            ]
-        )
+    """``names`` and ``networks`` run over the stations."""
+    found, reference = [], settings.reference
+    for station, phase, term in fit_terms(fit):
+        lacking = len(TERM_COLUMNS) - len(term.fit.coefficients)
+        row = [
+            *(names[station], phase, reference.name, settings.options.corrections),
+            *(len(term.fit.values), term.order, *term.fit.coefficients.tolist(), *[0.0] * lacking),
+            *(SIGN, *term.fit.half_widths.tolist(), *[np.nan] * lacking),
+            *(term.fit.clusters, term.gap_deg, term.fit.p_value(slice(1, None))),
+            *(networks[station], reference.checksum),
+        ]
+        found.append((station, row))
+    rows = [row for _, row in sorted(found, key=itemgetter(0))]
     columns = [
         *("station", "phase", "reference", "corrections", "n", "harmonics", *TERM_COLUMNS, "sign"),
-        *(*ERROR_COLUMNS, "regions", "gap_deg", "harmonics_p_value"),
+        *(
+            *ERROR_COLUMNS,
+            "regions",
+            "gap_deg",
+            "harmonics_p_value",
+            "network",
+            "reference_checksum",
+        ),
     ]
     return result_table(rows, columns, _NO_BODY_WAVES)
 

@@ -59,7 +59,7 @@ def _unseen_residuals(samples: Mapping[str, Sample], held_out: str) -> dict[str,
     none_shifted = {phase: np.zeros(len(sample), bool) for phase, sample in samples.items()}
     for fold in range(FOLDS):
         seen = {phase: each != fold for phase, each in folds.items()}
-        departures = fit_departures(samples, Verdicts(seen, none_shifted))
+        departures = fit_departures(samples, Verdicts(seen, none_shifted), {})
         for phase in departures.fits:
             sample, unseen = samples[phase], ~seen[phase]
             residuals = sample.departure_s - departures(phase, sample.distance_deg)

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil, floor
 
 import numpy as np
 import pandas as pd
@@ -29,6 +31,22 @@ class Curves:
     #: Start and end of each stretch of distance that a phase's readings cover.
     stretches: Mapping[str, Floats]
     step_deg: float
+
+    @classmethod
+    def of(
+        cls,
+        depth_km: float,
+        guides: Mapping[str, TravelTimes],
+        departures: Departures,
+        lines: Mapping[str, Line],
+        distances: Mapping[str, Floats],
+    ) -> "Curves":
+        """``distances`` are those of each phase's kept readings."""
+        fitted = {phase: distances[phase] for phase in [*departures.fits, *lines]}
+        step = _node_step(fitted)
+        stretches = {p: _covered_stretches(each, step, p in lines) for p, each in fitted.items()}
+        stretches = {phase: each for phase, each in stretches.items() if len(each)}
+        return cls(depth_km, guides, departures, lines, stretches, step)
 
     def covers(self, phase: str, distance_deg: Floats) -> np.ndarray:
         if phase not in self.stretches:
@@ -60,7 +78,7 @@ class Curves:
                 variance += self.lines[phase].variance(distance_deg)
             else:
                 time += sign * self.guides[phase].time(phase, distance_deg, self.depth_km)
-                design += sign * self.departures.design(phase, distance_deg).toarray()
+                design += sign * self.departures.design(phase, distance_deg)
         time += design @ self.departures.mean
         variance += (design @ self.departures.covariance * design).sum(axis=1)
         half = special.stdtrit(min(map(self.freedom, phases)), 0.975) * np.sqrt(variance.clip(0))
@@ -89,22 +107,22 @@ class Curves:
         return joined(parts, ["difference", *_BAND_COLUMNS], "no two curves share a distance")
 
 
-def node_step(distances: Mapping[str, Floats]) -> float:
+def _node_step(distances: Mapping[str, Floats]) -> float:
     """Whole degrees, as in Table 1, unless the station is a local one."""
     farthest = max((each.max() for each in distances.values()), default=180)
     return 1.0 if farthest > 15 else 0.1
 
 
-def covered_stretches(distance_deg: Floats, step_deg: float, is_line: bool) -> Floats:
+def _covered_stretches(distance_deg: Floats, step_deg: float, is_line: bool) -> Floats:
     """Runs of readings with no wide gap, rounded outward to the table's nodes."""
     ordered = np.sort(distance_deg)
     gap = WIDEST_GAP_DEG if step_deg == 1 else max(WIDEST_GAP_DEG * step_deg, ordered[-1] / 4)
     if is_line:
         gap = SURFACE_WAVE_LIMIT_DEG  # a line cannot bend in a gap
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > gap) + 1)
+    cuts = [0, *(np.flatnonzero(ordered[1:] - ordered[:-1] > gap) + 1).tolist(), len(ordered)]
     ends = [
-        (np.floor(run[0] / step_deg + 1e-6), np.ceil(run[-1] / step_deg - 1e-6))
-        for run in runs
-        if len(run) >= _FEWEST_IN_STRETCH
+        (floor(ordered[start] / step_deg + 1e-6), ceil(ordered[stop - 1] / step_deg - 1e-6))
+        for start, stop in pairwise(cuts)
+        if stop - start >= _FEWEST_IN_STRETCH
     ]
-    return np.round(np.reshape(ends, (-1, 2)) * step_deg, 6)
+    return (np.array(ends, float).reshape(-1, 2) * step_deg).round(6)

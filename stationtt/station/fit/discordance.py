@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from stationtt.earth.geometry import Floats
+from stationtt.station.fit.groups import median
 
 # The share of normal scatter that is lost: 3.5 σ in a large sample.
 _LOST_SHARE = 0.0005
@@ -18,11 +19,13 @@ GROSS_S = 120.0
 FEWEST_FOR_CURVE = 5
 FEWEST_FOR_SECTOR = 10
 _MOST_ROUNDS = 8
+# Up to this many, sorting every window takes less than setting up pandas.
+_MOST_SORTED = 10_000
 
 
 def robust_sigma(residuals: Floats) -> float:
     """The standard deviation that the median absolute residual implies."""
-    return 1.4826 * float(np.median(np.abs(residuals)))
+    return 1.4826 * median(np.abs(residuals))
 
 
 def limit(sigma: float, freedom: float, floor: float) -> float:
@@ -30,7 +33,15 @@ def limit(sigma: float, freedom: float, floor: float) -> float:
 
 
 def running_median(values: Floats, window: int) -> Floats:
-    return pd.Series(values).rolling(window, center=True, min_periods=1).median().to_numpy()
+    """The window shrinks at the ends."""
+    count = len(values)
+    if count * window > _MOST_SORTED or np.isnan(values).any():
+        return pd.Series(values).rolling(window, center=True, min_periods=1).median().to_numpy()
+    rows, padded = np.arange(count), np.full(count + window, np.inf)
+    padded[window // 2 : window // 2 + count] = values
+    ordered = np.sort(padded[rows[:, None] + np.arange(window)])
+    size = np.minimum(rows + (window + 1) // 2, count) - np.maximum(rows - window // 2, 0)
+    return (ordered[rows, (size - 1) // 2] + ordered[rows, size // 2]) / 2
 
 
 def concordant(
@@ -44,7 +55,7 @@ def concordant(
     for _ in range(_MOST_ROUNDS):
         residuals, sigma, freedom = refit(kept)
         now = np.abs(residuals) <= limit(sigma, freedom, floor)
-        if np.array_equal(now, kept):
+        if (now == kept).all():
             break
         kept = now
     return kept
@@ -52,6 +63,8 @@ def concordant(
 
 def concordant_about_mean(values: Floats, floor: float) -> np.ndarray:
     def refit(kept: np.ndarray) -> tuple[Floats, float, float]:
-        return values - values[kept].mean(), float(values[kept].std(ddof=1)), kept.sum() - 1
+        count = np.count_nonzero(kept)
+        residuals = values - values @ kept / count
+        return residuals, float(np.sqrt(residuals**2 @ kept / (count - 1))), count - 1
 
-    return concordant(values - np.median(values), refit, floor)
+    return concordant(values - median(values), refit, floor)

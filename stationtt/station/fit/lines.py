@@ -13,12 +13,14 @@ from stationtt.station.fit.discordance import (
     FEWEST_FOR_SECTOR,
     SURFACE_WAVE_FLOOR_S,
 )
+from stationtt.station.fit.groups import median
 from stationtt.station.fit.regression import least_squares, named, with_intercept
 from stationtt.station.samples import Sample
 
 # Readings from one place fix no slope: they must span this share of their mean distance.
 _LEAST_SPAN = 0.2
 _GREATEST_LEVERAGE = 0.99
+_POWERS = np.arange(0, 2.1, 0.5)
 
 
 @dataclass(frozen=True)
@@ -59,43 +61,47 @@ def spans_a_range(distance_deg: Floats) -> bool:
 
 
 def fit_line(distance_deg: Floats, time_s: Floats) -> Line:
-    design = with_intercept(distance_deg)
-    coefficients = least_squares(design, time_s)
-    residuals, freedom = time_s - design @ coefficients, max(len(time_s) - 2, 1)
+    count = len(time_s)
+    middle = distance_deg.sum() / count
+    apart = distance_deg - middle
+    if (spread := apart @ apart) > 1e-9 * count:
+        slope = apart @ time_s / spread
+        coefficients = np.array([time_s.sum() / count - slope * middle, slope])
+    else:
+        coefficients = least_squares(with_intercept(distance_deg), time_s)
+    residuals = time_s - coefficients[0] - coefficients[1] * distance_deg
+    freedom = max(count - 2, 1)
     sigma = float(np.sqrt(residuals @ residuals / freedom))
     return Line(coefficients, sigma, freedom, distance_deg, time_s)
 
 
 def relative_variance(distance_deg: Floats, residuals: Floats) -> Floats:
     """How the scatter grows with distance: the likeliest power of it, from 0 to 2, scaled to 1."""
-    scaled = np.maximum(distance_deg / distance_deg.mean(), 0.05)
-    squares = residuals**2 + 1e-12
-    powers = np.arange(0, 2.1, 0.5)
-    misfit = [np.log(np.mean(squares / scaled**p)) + p * np.log(scaled).mean() for p in powers]
-    return scaled ** powers[np.argmin(misfit)]
+    scaled = np.maximum(distance_deg * (len(distance_deg) / distance_deg.sum()), 0.05)
+    logs = np.log(scaled)
+    # Scaled to a geometric mean of 1, the likeliest power leaves the least sum of squares.
+    misfit = np.exp(_POWERS[:, None] * (logs.sum() / len(logs) - logs)) @ (residuals**2 + 1e-12)
+    return scaled ** _POWERS[misfit.argmin()]
 
 
 def concordant_surface_waves(sample: Sample) -> np.ndarray:
     """A well-filled sector is judged by its own line, lest a fast or slow one be thrown out."""
-    if len(sample) < FEWEST_FOR_CURVE:
-        return np.ones(len(sample), bool)
     kept = _about_line(sample.distance_deg, sample.time_s)
-    for sector in np.unique(sample.sector):
+    for sector in np.flatnonzero(np.bincount(sample.sector + 1) >= FEWEST_FOR_SECTOR) - 1:
         rows = np.flatnonzero(sample.sector == sector)
-        if len(rows) >= FEWEST_FOR_SECTOR:
-            kept[rows] = _about_line(sample.distance_deg[rows], sample.time_s[rows])
+        kept[rows] = _about_line(sample.distance_deg[rows], sample.time_s[rows])
     return kept
 
 
 def _about_line(distance_deg: Floats, time_s: Floats) -> np.ndarray:
     def refit(kept: np.ndarray) -> tuple[Floats, float, float]:
-        line = fit_line(distance_deg[kept], time_s[kept])
+        distance = distance_deg[kept]
+        line = fit_line(distance, time_s[kept])
         residuals = time_s - line(distance_deg)
-        growth = relative_variance(distance_deg[kept], residuals[kept])
-        order = np.argsort(distance_deg[kept])
+        growth, order = relative_variance(distance, residuals[kept]), distance.argsort()
         # Far readings are allowed their wider scatter; near ones never less than the common one.
-        allowed = np.interp(distance_deg, distance_deg[kept][order], growth[order]).clip(1)
+        allowed = np.maximum(np.interp(distance_deg, distance[order], growth[order]), 1)
         return residuals / np.sqrt(allowed), line.sigma, line.freedom
 
-    start = time_s - np.median(time_s / distance_deg) * distance_deg
-    return discordance.concordant(start - np.median(start), refit, SURFACE_WAVE_FLOOR_S)
+    start = time_s - median(time_s / distance_deg) * distance_deg
+    return discordance.concordant(start - median(start), refit, SURFACE_WAVE_FLOOR_S)

@@ -1,5 +1,6 @@
 """Which readings enter the analysis, and why each of the others does not."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from stationtt.earth.geometry import KM_PER_DEG, Floats
 from stationtt.earth.phases import SURFACE_WAVES
 from stationtt.earth.traveltimes import NORMAL_DEPTH_KM, TravelTimes
 from stationtt.readings import BAD_CLOCK, SUPERSEDED, has_bad_clock
+from stationtt.station.fit.groups import first_rows
 from stationtt.station.fit.residuals import guide_for, residual_columns, working_depth
 from stationtt.station.fit.source_regions import sequences_joined, source_regions
 from stationtt.station.samples import BODY_WAVES, STUDIED_PHASES, Sample
@@ -18,6 +20,7 @@ from stationtt.station.settings import Settings
 REPEAT_WITHIN_S = 3.0
 SURFACE_VELOCITY_RANGE_KM_S = (1.5, 6.0)
 IMPOSSIBLE_VELOCITY = "surface wave outside {:g}–{:g} km/s".format(*SURFACE_VELOCITY_RANGE_KM_S)
+UNREADABLE = "the line could not be read"
 REPEAT = "repeat of an earlier reading"
 #: Columns that a network adds to the readings: how much of each travel time is the error of the
 #: origin, and why that is not known (empty if it is).
@@ -31,7 +34,7 @@ class Reasons:
     def __init__(self, problems: pd.Series) -> None:
         codes, texts = pd.factorize(problems)
         self._texts = ["", *texts]
-        self._codes = np.where((problems == "").to_numpy(), 0, codes + 1)
+        self._codes = np.where((problems == "").to_numpy(), 0, codes + 1).astype(np.int32)
 
     @property
     def open(self) -> np.ndarray:
@@ -50,32 +53,49 @@ class Reasons:
 
 @dataclass(frozen=True)
 class Selection:
+    """Of one station or many. An event is numbered anew at each, and the numbers go by station."""
+
     paths: pd.DataFrame  # residual_columns, then event, sector, region and cluster
     #: The first onset of each phase and event. Without an origin time, the times of an event
     #: count from its first reading, so that their differences still hold.
     first_onsets: dict[str, Sample]
-    mean_depth_km: float
+    event_station: np.ndarray
+    #: Of each station's events.
+    mean_depths_km: Floats
     guides: dict[str, TravelTimes]
+    #: The sound rows that the options and the network let in, whatever their depth and phase.
+    admitted: np.ndarray
+
+    def station(self, sample: Sample) -> np.ndarray:
+        return self.event_station[sample.event]
 
 
-def select(readings: pd.DataFrame, settings: Settings) -> tuple[Selection, Reasons]:
+def select(
+    readings: pd.DataFrame, station: np.ndarray, settings: Settings
+) -> tuple[Selection, Reasons]:
+    """``station`` numbers each row's station, and never falls."""
     reference = settings.reference
     paths = residual_columns(readings, reference, settings.options.corrections)
-    paths["event"] = pd.factorize(readings["event_id"])[0].astype(np.int32)
+    event, ids = pd.factorize(readings["event_id"])
+    paths["event"] = event = pd.factorize(event + np.int64(len(ids)) * station)[0].astype(np.int32)
+    first = first_rows(event)
+    event_station = station[first]
     paths["sector"] = settings.sectors.index(paths["backazimuth_deg"].to_numpy())
     paths["region"] = source_regions(readings, paths)
-    paths["cluster"] = sequences_joined(readings, paths)
+    paths["cluster"] = sequences_joined(readings, paths, first, event_station)
     reasons = Reasons(readings["problem"])
     reasons.give(readings["verdict"] == SUPERSEDED, SUPERSEDED)
-    _apply_settings(readings, paths, settings, reasons)
+    admitted = reasons.open
+    too_deep = f"deeper than {settings.options.max_depth_km:g} km"
+    for text, unwanted in _unwanted(readings, paths, settings, too_deep):
+        reasons.give(unwanted, text)
+        if text != too_deep:
+            admitted &= ~np.asarray(unwanted)
     if ORIGIN_ERROR in readings:
         for name in ("travel_time_s", "residual_s"):
             paths[name] -= readings[ORIGIN_ERROR].fillna(0)
-        for text in readings[UNCONTROLLED].unique():
-            if text:
-                reasons.give(readings[UNCONTROLLED] == text, text)
     time = _elapsed(readings, paths)
-    if (bad_clock := has_bad_clock(readings)).any():  # as good as having no origin time
+    if (bad_clock := has_bad_clock(readings, station)).any():  # as good as having no origin time
         for name in ("travel_time_s", "residual_s"):
             paths[name] = paths[name].mask(bad_clock)
         reasons.give(bad_clock & paths["curve"].isin(SURFACE_WAVES), BAD_CLOCK)
@@ -83,9 +103,7 @@ def select(readings: pd.DataFrame, settings: Settings) -> tuple[Selection, Reaso
     rows = _first_onsets(paths, time, reasons)
 
     depth = working_depth(readings)
-    chosen = np.concatenate(list(rows.values()))
-    one_each = chosen[np.unique(paths["event"].to_numpy()[chosen], return_index=True)[1]]
-    mean_depth = round(float(depth[one_each].mean()), 1) if len(chosen) else NORMAL_DEPTH_KM
+    mean_depths = _mean_depths(depth, event, event_station, rows)
     guides = {phase: guide_for(reference, phase) for phase in BODY_WAVES}
     samples = {}
     for phase in STUDIED_PHASES:
@@ -93,36 +111,48 @@ def select(readings: pd.DataFrame, settings: Settings) -> tuple[Selection, Reaso
         if phase in guides:
             guide = guides[phase]
             departure = sample.time_s - guide.time(phase, sample.distance_deg, depth[sample.row])
+            mean_depth = mean_depths[event_station[sample.event]]
             reduced = departure + guide.time(phase, sample.distance_deg, mean_depth)
             beyond = np.isnan(departure)
             reasons.give(sample.row[beyond], f"beyond the range of {guide.name}")
             sample = replace(sample, departure_s=departure, time_s=reduced)[~beyond]
         samples[phase] = sample
-    return Selection(paths, samples, mean_depth, guides), reasons
+    return Selection(paths, samples, event_station, mean_depths, guides, admitted), reasons
+
+
+def _mean_depths(
+    depth_km: Floats, event: np.ndarray, event_station: np.ndarray, rows: dict[str, np.ndarray]
+) -> Floats:
+    of_event = np.full(len(event_station), np.nan)
+    for chosen in reversed(rows.values()):
+        of_event[event[chosen]] = depth_km[chosen]
+    counts = np.bincount(event_station, np.isfinite(of_event), 1)
+    sums = np.bincount(event_station, np.nan_to_num(of_event), 1)
+    return np.where(counts > 0, (sums / np.maximum(counts, 1)).round(1), NORMAL_DEPTH_KM)
 
 
 def event_times(readings: pd.DataFrame) -> pd.Series:
     return readings["origin_time"].fillna(readings["arrival_time"])
 
 
-def _apply_settings(
-    readings: pd.DataFrame, paths: pd.DataFrame, settings: Settings, reasons: Reasons
-) -> None:
+def _unwanted(
+    readings: pd.DataFrame, paths: pd.DataFrame, settings: Settings, too_deep: str
+) -> Iterator[tuple[str, np.ndarray | pd.Series]]:
+    """Each reason that the options or the network give, with a mask of its rows."""
     distance, options = paths["distance_deg"], settings.options
-    reasons.give(distance.isna(), "no distance: the epicentre or the station's position is missing")
-    depth, low, high = options.max_depth_km, options.min_distance_deg, options.max_distance_deg
-    reasons.give(working_depth(readings) > depth, f"deeper than {depth:g} km")
-    reasons.give(~distance.between(low, high), f"outside {low:g}–{high:g}°")
-    if options.from_year is not None:
-        early = ~(event_times(readings).dt.year >= options.from_year)
-        reasons.give(early, f"not from {options.from_year} or later")
-    if options.to_year is not None:
-        late = ~(event_times(readings).dt.year <= options.to_year)
-        reasons.give(late, f"not from {options.to_year} or earlier")
-    if settings.qualities:
-        wanted = [quality.upper() for quality in settings.qualities]
-        other = ~readings["quality"].str.upper().isin(wanted)
-        reasons.give(other, f"quality is not {' or '.join(wanted)}")
+    yield "no distance: the epicentre or the station's position is missing", distance.isna()
+    yield too_deep, working_depth(readings) > options.max_depth_km
+    low, high = options.min_distance_deg, options.max_distance_deg
+    yield f"outside {low:g}–{high:g}°", ~distance.between(low, high)
+    if (first := options.from_year) is not None:
+        yield f"not from {first} or later", ~(event_times(readings).dt.year >= first)
+    if (last := options.to_year) is not None:
+        yield f"not from {last} or earlier", ~(event_times(readings).dt.year <= last)
+    if wanted := [quality.upper() for quality in settings.qualities]:
+        yield f"quality is not {' or '.join(wanted)}", ~readings["quality"].str.upper().isin(wanted)
+    for text in readings[UNCONTROLLED].unique() if UNCONTROLLED in readings else ():
+        if text:
+            yield text, readings[UNCONTROLLED] == text
 
 
 def _elapsed(readings: pd.DataFrame, paths: pd.DataFrame) -> Floats:
@@ -158,7 +188,8 @@ def _first_onsets(paths: pd.DataFrame, time: Floats, reasons: Reasons) -> dict[s
     candidates = reasons.open
     for phase in STUDIED_PHASES:
         rows = np.flatnonzero(candidates & (paths["curve"] == phase).to_numpy())
-        rows = rows[np.lexsort((time[rows], event[rows]))]
+        if (np.diff(event[rows]) <= 0).any():
+            rows = rows[np.lexsort((time[rows], event[rows]))]
         leads = np.diff(event[rows], prepend=-1) != 0
         after = time[rows] - time[rows[leads]][np.cumsum(leads) - 1]
         again = (after < REPEAT_WITHIN_S) | (np.diff(time[rows], prepend=-np.inf) < 1)

@@ -1,23 +1,20 @@
 """Smooth fits whose smoothness the data choose: Gaussian processes on a few coefficients."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.interpolate import BSpline
+from scipy.linalg import lapack
 
 from stationtt.earth.geometry import Floats
 
 SMALLEST_SIGMA_S = 1e-3
 # Size of the smooth signal over that of the noise, and the width of its log-normal prior.
 _RATIOS = np.geomspace(0.003, 1000, 46)
+_SQUARES, _LOGS = _RATIOS**2, np.log(_RATIOS)
 _PRIOR_WIDTH = 0.8
 # The likeliest smoothness flattens small real bends, and its band then misses them.
 _UNDERSMOOTHING = 2.0
-_WIDEST_KNOTS_DEG = 3.0
-_CORRELATION_KNOTS = (2, 4, 8, 16)
 
 
 @dataclass(frozen=True)
@@ -34,12 +31,23 @@ class Posterior:
     sigma_doubt: float
 
 
+@dataclass(frozen=True)
+class Correlations:
+    """The rival correlations of a field, as (rival, coefficient, coefficient)."""
+
+    matrices: Floats
+
+    @cached_property
+    def roots(self) -> Floats:
+        return np.linalg.cholesky(self.matrices)
+
+
 def solve_smoothed(
     gram: Floats,
     moment: Floats,
     square: float,
     count: int,
-    correlations: Sequence[Floats],
+    correlations: Correlations,
     expected_ratio: float = 0.5,
 ) -> Posterior:
     """Fit y = X·c from XᵀX, Xᵀy and yᵀy, where c is a free level plus a correlated field.
@@ -47,70 +55,62 @@ def solve_smoothed(
     The field's size and correlation are averaged by their marginal likelihood.
     ``expected_ratio`` is a first guess at its size, in units of the noise.
     """
-    level, total = gram.sum(axis=0), gram.sum()
-    level_free = gram - np.outer(level, level) / total
-    centred = moment - level * moment.sum() / total
-    spread = max(square - moment.sum() ** 2 / total, count * SMALLEST_SIGMA_S**2)
-    prior = -0.5 * (np.log(_RATIOS / expected_ratio) / _PRIOR_WIDTH) ** 2
-    evidence, log_left = [], []
-    for correlation in correlations:
-        root = np.linalg.cholesky(correlation)
-        values, vectors = np.linalg.eigh(root.T @ level_free @ root)
-        gain = 1 + np.outer(_RATIOS**2, np.maximum(values, 0))
-        explained = _RATIOS**2 * ((vectors.T @ root.T @ centred) ** 2 / gain).sum(axis=1)
-        left = np.maximum(spread - explained, count * SMALLEST_SIGMA_S**2)
-        log_left.append(np.log(left))
-        evidence.append(prior - np.log(gain).sum(axis=1) / 2 - (count - 1) / 2 * np.log(left))
-    weights = np.exp(evidence - np.max(evidence))
+    level, whole, least = gram.sum(axis=0), moment.sum(), count * SMALLEST_SIGMA_S**2
+    share = level / level.sum()
+    log_determinant, explained = _marginals(
+        gram - share[:, None] * level, moment - share * whole, correlations.roots
+    )
+    log_left = np.log(np.maximum(max(square - whole**2 / level.sum(), least) - explained, least))
+    prior = ((_LOGS - np.log(expected_ratio)) / _PRIOR_WIDTH) ** 2
+    deviance = prior + log_determinant + (count - 1) * log_left
+    weights = np.exp((deviance.min() - deviance) / 2)
     weights /= weights.sum()
     # The mixture's own covariance, so that doubt about the smoothness widens the errors.
-    precision = np.linalg.inv(np.tensordot(weights @ _RATIOS**2, correlations, 1))
-    precision /= _UNDERSMOOTHING
+    mixed = _UNDERSMOOTHING * (weights @ _SQUARES) @ correlations.matrices.reshape(len(weights), -1)
+    precision = _inverse(mixed.reshape(gram.shape))
     pull = precision.sum(axis=0)
-    precision -= np.outer(pull, pull) / pull.sum()  # the level is free
+    precision -= pull[:, None] * (pull / pull.sum())  # the level is free
 
-    inverse = np.linalg.inv(gram + precision)
+    inverse = _inverse(gram + precision)
     mean, blur = inverse @ moment, inverse @ gram
-    resolution = np.diag(blur)
-    freedom = max(count - 2 * resolution.sum() + np.sum(blur * blur.T), 1.0)
-    misfit = square - 2 * mean @ moment + mean @ gram @ mean
+    resolution = blur.diagonal().copy()
+    freedom = max(count - 2 * resolution.sum() + np.vdot(blur, blur.T), 1.0)
+    misfit = square - mean @ (2 * moment - gram @ mean)
     variance = max(misfit / freedom, SMALLEST_SIGMA_S**2)
-    doubt = np.sum(weights * (log_left - np.sum(weights * log_left)) ** 2)
+    doubt = np.vdot(weights, (log_left - np.vdot(weights, log_left)) ** 2)
     return Posterior(
         mean, inverse * variance, precision / variance, resolution, variance**0.5, freedom, doubt
     )
 
 
-@dataclass(frozen=True)
-class Splines:
-    """Cubic B-splines on even knots. Beyond their range they hold their end values."""
+def _marginals(gram: Floats, moment: Floats, roots: Floats) -> tuple[Floats, Floats]:
+    """log |I + r²A| and r²·bᵀ(I + r²A)⁻¹b as (root, ratio), where A = RᵀGR and b = Rᵀm.
 
-    low: float
-    high: float
-    intervals: int
-
-    @classmethod
-    def over(cls, distance_deg: Floats) -> "Splines":
-        low = float(distance_deg.min())
-        high = max(float(distance_deg.max()), low + 0.1)
-        return cls(low, high, max(30, int(np.ceil((high - low) / _WIDEST_KNOTS_DEG))))
-
-    def design(self, distance_deg: Floats) -> sparse.csr_array:
-        if not len(distance_deg):
-            return sparse.csr_array((0, self.intervals + 3))
-        share = np.clip((distance_deg - self.low) / (self.high - self.low), 0, 1)
-        knots = np.arange(-3.0, self.intervals + 4)
-        # extrapolate only spares a slow check of the bounds.
-        return BSpline.design_matrix(share * self.intervals, knots, 3, extrapolate=True)
-
-    def fit(self, distance_deg: Floats, values: Floats) -> Posterior:
-        design = self.design(distance_deg)
-        gram, moment = (design.T @ design).toarray(), design.T @ values
-        return solve_smoothed(gram, moment, float(values @ values), len(values), _matern(len(gram)))
+    Householder's reduction of A, bordered by b, makes it tridiagonal and turns b onto the last
+    axis. Both answers are then in the pivots of LDLᵀ, at a fifth of the cost of eigenvalues.
+    """
+    rivals, size, _ = roots.shape
+    bordered = np.zeros((rivals, size + 1, size + 1))
+    bordered[:, :-1, :-1] = roots.transpose(0, 2, 1) @ gram @ roots
+    bordered[:, -1, :-1] = moment @ roots
+    diagonal, beside = np.empty((2, rivals, 1, size))
+    for rival, matrix in enumerate(bordered):
+        _, main, beside[rival], *_ = lapack.dsytrd(matrix.T, overwrite_a=True)
+        diagonal[rival] = main[:-1]
+    length_squared = beside[..., -1] ** 2
+    beside[..., -1] = 0  # so that all the systems can be factored as one
+    squares = _SQUARES[:, None]
+    pivots = lapack.dpttrf((1 + squares * diagonal).ravel(), (squares * beside).ravel()[:-1], 1, 1)
+    pivots = np.maximum(pivots[0], 1).reshape(rivals, -1, size)
+    # Eight pivots multiply without overflow, and spare seven logarithms.
+    products = np.multiply.reduceat(pivots, np.arange(0, size, 8), axis=2)
+    return np.log(products).sum(axis=2), _SQUARES * length_squared / pivots[..., -1]
 
 
-@cache
-def _matern(size: int) -> list[Floats]:
-    """Matérn-3/2 correlations: smooth, yet able to follow a bend."""
-    apart = np.abs(np.subtract.outer(np.arange(size), np.arange(size))) * np.sqrt(3)
-    return [(1 + apart / length) * np.exp(-apart / length) for length in _CORRELATION_KNOTS]
+def _inverse(positive: Floats) -> Floats:
+    """Of a symmetric matrix, by Cholesky's factor unless rounding has made it indefinite."""
+    factor, failed = lapack.dpotrf(positive)
+    if failed:
+        return np.linalg.inv(positive)
+    root = lapack.dtrtri(factor, overwrite_c=True)[0]
+    return root @ root.T

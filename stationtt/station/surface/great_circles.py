@@ -31,8 +31,8 @@ class SurfacePaths:
     def __len__(self) -> int:
         return len(self.row)
 
-    def __getitem__(self, chosen: np.ndarray) -> "SurfacePaths":
-        return SurfacePaths(*(getattr(self, each.name)[chosen] for each in fields(self)))
+    def __getitem__(self, chosen: np.ndarray | slice) -> "SurfacePaths":
+        return SurfacePaths(*[column[chosen] for column in vars(self).values()])
 
     @classmethod
     def pooled(cls, parts: Sequence["SurfacePaths"]) -> "SurfacePaths":

@@ -8,9 +8,10 @@ import pandas as pd
 from stationtt.earth.geometry import Floats
 from stationtt.station.fit.regression import least_squares
 from stationtt.station.results import result_table
-from stationtt.station.surface.crust_velocities import crust_design, predicted_slowness
+from stationtt.station.surface.crust_regression import crust_design
 from stationtt.station.surface.great_circles import SurfacePaths
-from stationtt.station.surface.robust import FEWEST_WAVES, JudgedPaths, RobustWave, judge_paths
+from stationtt.station.surface.judged_paths import JudgedPaths
+from stationtt.station.surface.robust import FEWEST_WAVES, RobustWave, judge_paths
 
 FOLDS = 10
 MODELS = ("one velocity", "quadrants", "crust")
@@ -28,7 +29,7 @@ def held_out_table(waves: Mapping[str, RobustWave]) -> pd.DataFrame:
             continue
         misses = _misses(paths)
         misses = misses[:, np.isfinite(misses[0])]
-        has_crust = np.isfinite(predicted_slowness(wave.judged)).any()
+        has_crust = np.isfinite(wave.predicted_slowness()).any()
         rows += [
             [phase, model, len(miss), regions, 100 * np.median(miss)]
             for model, miss in zip(MODELS, misses, strict=True)

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import ndimage
+from scipy.linalg import lapack
 
 from stationtt.earth.geometry import KM_PER_DEG, Floats
 from stationtt.earth.references import named_reference
 from stationtt.earth.traveltimes import NORMAL_DEPTH_KM
+from stationtt.station.fit.groups import median
 from stationtt.station.fit.selection import SURFACE_VELOCITY_RANGE_KM_S
 
 _MOST_S_KM, _LEAST_S_KM = (1 / velocity for velocity in SURFACE_VELOCITY_RANGE_KM_S)
@@ -32,12 +33,44 @@ _DECAY_PRIOR = ((_DECAYS - 0.5) / 0.3) ** 2
 # collapsing on a few that happen to agree.
 _USUAL_SCATTER, _START_SCATTER = 0.05, 0.1
 _MOST_ROUNDS, _SETTLED = 200, 2e-5
+# A histogram of the logarithm of the slowness, smoothed by the usual scatter out to 4 σ.
+_BINS = 250
+_BIN_WIDTH = np.log(_MOST_S_KM / _LEAST_S_KM) / _BINS
+_REACH = round(4 * _USUAL_SCATTER / _BIN_WIDTH)
+_KERNEL = np.exp(-0.5 * (np.arange(-_REACH, _REACH + 1) * _BIN_WIDTH / _USUAL_SCATTER) ** 2)
+
+
+@dataclass(frozen=True)
+class Law:
+    """The parameters of a mixture. Slownesses are in s/km."""
+
+    level: float
+    #: In units of their priors.
+    coefficients: Floats
+    #: σ at the median distance, and the power of the distance by which it falls.
+    sigma: float
+    median_deg: float
+    decay: float
+    wave_share: float
+    false_shares: Floats
+
+    def expected(self, covariates: Floats) -> Floats:
+        return self.level + self.coefficients @ covariates
+
+    def judge(
+        self, distance_deg: Floats, slowness_s_km: Floats, covariates: Floats, false: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Each reading's residual, σ and probability of being the wave."""
+        residual = slowness_s_km - self.expected(covariates)
+        sigma = self.sigma * np.exp(-self.decay * _log_distance(distance_deg, self.median_deg))
+        wave = self.wave_share * _normal(residual, sigma)
+        return residual, sigma, wave / (wave + self.false_shares @ false + 1e-300)
 
 
 @dataclass(frozen=True)
 class Mixture:
-    #: In units of their priors; the other arrays run over the readings, in s/km.
-    coefficients: Floats
+    law: Law
+    #: The arrays run over the readings, in s/km.
     residual: Floats
     sigma: Floats
     #: Of being the wave.
@@ -55,11 +88,10 @@ class Mixture:
 
 def commonest_slowness(slowness_s_km: Floats, weight: Floats) -> float:
     """The peak of the smoothed histogram."""
-    span = np.log(_LEAST_S_KM), np.log(_MOST_S_KM)
-    counts, edges = np.histogram(np.log(slowness_s_km), 250, span, weights=weight)
-    step = edges[1] - edges[0]
-    smooth = ndimage.gaussian_filter1d(counts, _USUAL_SCATTER / step, mode="constant")
-    return float(np.exp(edges[np.argmax(smooth)] + step / 2))
+    bins = (np.log(slowness_s_km / _LEAST_S_KM) / _BIN_WIDTH).astype(np.intp)
+    counts = np.bincount(np.minimum(bins, _BINS - 1), weight, _BINS)
+    peak = np.convolve(counts, _KERNEL, "same").argmax()
+    return float(_LEAST_S_KM * np.exp((peak + 0.5) * _BIN_WIDTH))
 
 
 @cache
@@ -97,9 +129,9 @@ def cluster_densities(slowness_s_km: Floats, wave_s_km: Floats) -> Floats:
 
 
 def log_likelihood_without_wave(false: Floats, weight: Floats) -> float:
-    shares = np.full(len(false), 1 / len(false))
+    shares, part = np.full(len(false), 1 / len(false)), weight / weight.sum()
     for _ in range(20):
-        shares *= false @ (weight / (shares @ false + 1e-300)) / weight.sum()
+        shares *= false @ (part / (shares @ false + 1e-300))
     return float(weight @ np.log(shares @ false + 1e-300))
 
 
@@ -116,39 +148,44 @@ def fit_mixture(
     ``covariates`` is (coefficient, reading), scaled so that each coefficient has a standard normal
     prior. ``weight`` is 1 for an independent reading, and ``false`` holds ``false_densities``.
     """
-    log_distance = np.log(np.maximum(distance_deg / np.median(distance_deg), 0.05))
+    median_deg = median(distance_deg)
+    log_distance = _log_distance(distance_deg, median_deg)
     precisions = np.exp(2 * _DECAYS[:, None] * log_distance)  # (decay, reading), relative
-    residual, parameters, total_weight = departure_s_km, 0.0, weight.sum()
-    variance, decay = (_START_SCATTER * wave_s_km) ** 2, 0
+    peaks = np.sqrt(precisions / (2 * np.pi))
+    residual, parameters, total_weight = departure_s_km, 0.0, float(weight.sum())
+    squared, variance, decay = residual**2, (_START_SCATTER * wave_s_km) ** 2, 0
     wave_share, false_shares = 0.8, np.full(len(false), 0.2 / len(false))
-    likelihood, identity = -np.inf, np.eye(len(covariates))
+    likelihood, identity, part = -np.inf, np.eye(len(covariates)), weight / total_weight
     for _ in range(_MOST_ROUNDS):
         # Expectation: each reading's probability of being the wave.
-        sigma = np.sqrt(variance / precisions[decay])
-        wave = wave_share * _normal(residual, sigma)
+        precision = precisions[decay] / variance
+        wave = np.exp(-0.5 * squared * precision) * peaks[decay] * (wave_share / variance**0.5)
         total = wave + false_shares @ false + 1e-300
         probability = wave / total
         before, likelihood = likelihood, float(weight @ np.log(total))
         if abs(likelihood - before) < _SETTLED * total_weight:
             break
         # Maximization: the shares, the coefficients by weighted least squares, and the scatter.
-        counted = weight * probability
-        wave_share = counted.sum() / total_weight
-        false_shares *= false @ (weight / total) / total_weight
-        weighted = covariates * (counted / sigma**2)
-        covariance = np.linalg.inv(weighted @ covariates.T + identity)
+        counted, wave_share = weight * probability, float(part @ probability)
+        false_shares *= false @ (part / total)
+        weighted = covariates * (counted * precision)
+        covariance = lapack.dposv(weighted @ covariates.T + identity, identity)[1]
         coefficients = covariance @ (weighted @ departure_s_km)
         residual = departure_s_km - coefficients @ covariates
-        parameters = len(identity) - covariance.trace()
-        freedom = max(wave_share * total_weight - parameters, 0) + 1
-        squares = precisions @ (counted * residual**2) + (_USUAL_SCATTER * wave_s_km) ** 2
-        misfit = wave_share * total_weight * np.log(squares) - 2 * _DECAYS * (
-            counted @ log_distance
-        )
-        decay = int(np.argmin(misfit + _DECAY_PRIOR))
-        variance = squares[decay] / freedom
-    return Mixture(coefficients, residual, sigma, probability, parameters, likelihood)
+        parameters, squared = len(identity) - float(np.vdot(covariance.T, identity)), residual**2
+        waves = wave_share * total_weight
+        squares = precisions @ (counted * squared) + (_USUAL_SCATTER * wave_s_km) ** 2
+        misfit = waves * np.log(squares) - _DECAYS * (2 * (counted @ log_distance))
+        decay = int((misfit + _DECAY_PRIOR).argmin())
+        variance = float(squares[decay]) / (max(waves - parameters, 0) + 1)
+    scatter = variance**0.5, median_deg, _DECAYS[decay]
+    law = Law(wave_s_km, coefficients, *scatter, wave_share, false_shares)
+    return Mixture(law, residual, precision**-0.5, probability, parameters, likelihood)
+
+
+def _log_distance(distance_deg: Floats, median_deg: float) -> Floats:
+    return np.log(np.maximum(distance_deg / median_deg, 0.05))
 
 
 def _normal(residual: Floats, sigma: Floats) -> Floats:
-    return np.exp(-0.5 * (residual / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi))
+    return np.exp(-0.5 * (residual / sigma) ** 2) / (sigma * (2 * np.pi) ** 0.5)

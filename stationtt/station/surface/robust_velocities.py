@@ -8,13 +8,13 @@ import pandas as pd
 
 from stationtt.station.results import result_table
 from stationtt.station.sectors import Sectors
-from stationtt.station.surface.crust_velocities import CRUSTS, crust_rows, predicted_slowness
+from stationtt.station.surface.crust_regression import CRUSTS, crust_rows
 from stationtt.station.surface.great_circles import FARTHEST_DEG
+from stationtt.station.surface.judged_paths import JudgedPaths
 from stationtt.station.surface.robust import (
     FEWEST_FOR_ROBUST,
     FEWEST_WAVES,
     LEAST_WAVE_SHARE,
-    JudgedPaths,
     RobustWave,
 )
 
@@ -32,7 +32,7 @@ def sector_rows(wave: RobustWave, sectors: Sectors) -> list[dict[str, object]]:
     members += [wave.paths.sector == index for index in range(len(sectors))]
     if wave.judged is None:
         return [{"n": int(each.sum()), "reason": wave.reason} for each in members]
-    predicted, rows = predicted_slowness(wave.judged), []
+    predicted, rows = wave.predicted_slowness(), []
     for member in members:
         part = wave.judged[member]
         row = _path_average(part)

@@ -9,12 +9,12 @@ from scipy import linalg
 from stationtt.earth.geometry import KM_PER_DEG, Floats
 from stationtt.station.fit.lines import relative_variance
 from stationtt.station.fit.regression import least_squares
-from stationtt.station.fit.smoothing import solve_smoothed
+from stationtt.station.fit.smoothing import Correlations, solve_smoothed
 from stationtt.station.results import result_table
 from stationtt.station.samples import band_index
 from stationtt.station.sectors import Sectors
 from stationtt.station.surface.great_circles import FARTHEST_DEG
-from stationtt.station.surface.robust import VELOCITY_COLUMNS
+from stationtt.station.surface.judged_paths import VELOCITY_COLUMNS
 from stationtt.station.surface.source_areas import SourceAreas
 from stationtt.station.surface.velocities import velocity_row
 
@@ -161,7 +161,7 @@ def _smoothed(parts: Mapping[str, SourceAreas], edges: Floats) -> list[dict[str,
         np.concatenate([design.T @ time for design, time in zip(designs, times, strict=True)]),
         sum(time @ time for time in times),
         sum(map(len, times)),
-        correlations,
+        Correlations(np.array(correlations)),
         expected_ratio=np.clip(_EXPECTED_CONTRAST * shell_s / max(residuals.std(), 1e-3), 0.01, 30),
     )
     slowness, errors, resolution = (

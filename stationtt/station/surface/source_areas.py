@@ -15,7 +15,8 @@ from stationtt.station.fit.clustered import cluster_weights
 from stationtt.station.fit.regression import least_squares
 from stationtt.station.sectors import Sectors
 from stationtt.station.surface.great_circles import FARTHEST_DEG
-from stationtt.station.surface.robust import JudgedPaths, RobustWave
+from stationtt.station.surface.judged_paths import JudgedPaths
+from stationtt.station.surface.robust import RobustWave
 
 _BAND_DEG = 5.0
 _FEWEST_FOR_CUBIC = 12

@@ -12,18 +12,21 @@ from stationtt.earth.phases import SURFACE_WAVES
 from stationtt.station.body.scatter import FEWEST_FOR_SCATTER
 from stationtt.station.fit.clustered import FEWEST_CLUSTERS, clustered_mean
 from stationtt.station.fit.fitting import Fit
+from stationtt.station.fit.groups import numbered
 from stationtt.station.fit.lines import Line
 from stationtt.station.results import result_table
 from stationtt.station.samples import SURFACE_WAVE_LIMIT_DEG, Sample, band_index
 from stationtt.station.sectors import Sectors
 from stationtt.station.surface.crust_velocities import PERIOD_EDGES_S
-from stationtt.station.surface.robust import VELOCITY_COLUMNS, RobustWave
+from stationtt.station.surface.judged_paths import VELOCITY_COLUMNS
+from stationtt.station.surface.robust import RobustWave
 from stationtt.station.surface.robust_velocities import (
     NO_SURFACE_WAVES,
     ROBUST_COLUMNS,
     sector_rows,
 )
 
+WAVE_COLUMNS = ["phase", "method", "quadrant", *VELOCITY_COLUMNS, "reason", *ROBUST_COLUMNS]
 BAND_DEG = 10.0
 # Table 5 begins here. Nearer, T is so short that ΔT/T is mostly noise.
 NEAREST_RATIO_DEG = 20.0
@@ -97,7 +100,7 @@ class BathRatios:
 
 def _sums(sample: Sample, sectors: Sectors) -> Floats:
     """Σ1, Σr, ΣΔ, ΣΔ², ΣT and ΣΔ·T by jackknife group, sector and band."""
-    regions, group = np.unique(sample.region, return_inverse=True)
+    group, regions = numbered(sample.region)
     group = (
         group if len(regions) >= FEWEST_CLUSTERS else np.arange(len(sample))
     ) % _JACKKNIFE_GROUPS
@@ -136,7 +139,7 @@ def _in_filled_sectors(sample: Sample) -> Sample:
 
 def _bath_rows(sample: Sample, line: Line | None, sectors: Sectors) -> list[dict[str, object]]:
     """For all sectors together, then for each; errors by the jackknife over regions."""
-    counts = [len(part) for _, part in sample.by_sector(sectors)]
+    counts = [len(sample), *np.bincount(sample.sector + 1, minlength=len(sectors) + 1)[1:].tolist()]
     sample = _in_filled_sectors(sample)
     if line is None or not len(sample):
         reason = "too few readings, or too narrow a range of distance, for a line"
@@ -171,19 +174,27 @@ def _bath_rows(sample: Sample, line: Line | None, sectors: Sectors) -> list[dict
     return rows
 
 
+def velocity_rows(
+    phase: str, wave: RobustWave, sample: Sample | None, line: Line | None, sectors: Sectors
+) -> list[dict[str, object]]:
+    """Of one station's wave, by each method. ``sample`` holds the readings of Båth's tables."""
+    methods = {}
+    if sample:
+        methods["bath"] = _bath_rows(sample, line, sectors)
+        methods["path"] = [path_average(part) for _, part in sample.by_sector(sectors)]
+    names = ["all", *sectors.names]
+    return [
+        {"phase": phase, "method": method, "quadrant": name} | row
+        for method, found in (methods | {"robust": sector_rows(wave, sectors)}).items()
+        for name, row in zip(names, found, strict=True)
+    ]
+
+
 def velocity_table(fit: Fit, waves: Mapping[str, RobustWave], sectors: Sectors) -> pd.DataFrame:
-    rows, samples = [], surface_samples(fit)
+    rows = []
     for phase, wave in waves.items():
-        methods = {}
-        if phase in samples:
-            sample = samples[phase]
-            methods["bath"] = _bath_rows(sample, fit.curves.lines.get(phase), sectors)
-            methods["path"] = [path_average(part) for _, part in sample.by_sector(sectors)]
-        for method, found in (methods | {"robust": sector_rows(wave, sectors)}).items():
-            for name, row in zip(["all", *sectors.names], found, strict=True):
-                rows.append({"phase": phase, "method": method, "quadrant": name} | row)
-    columns = ["phase", "method", "quadrant", *VELOCITY_COLUMNS, "reason", *ROBUST_COLUMNS]
-    return result_table(rows, columns, NO_SURFACE_WAVES)
+        rows += velocity_rows(phase, wave, fit.phase(phase), fit.curves.lines.get(phase), sectors)
+    return result_table(rows, WAVE_COLUMNS, NO_SURFACE_WAVES)
 
 
 def ratio_table(fit: Fit, sectors: Sectors) -> pd.DataFrame:
