@@ -12,13 +12,12 @@ from typing import Any
 import pandas as pd
 
 from stationtt.api.references import reference as resolve
-from stationtt.api.survey_input import Batch, input_files, plan
+from stationtt.api.survey_batch import survey_batch
+from stationtt.api.survey_input import input_files, plan
 from stationtt.api.workers import runner
 from stationtt.errors import InputError
 from stationtt.network.survey import (
-    BAD_LINE_COLUMNS,
     SurveyContext,
-    Tally,
     pooled_waves,
     survey_tables,
 )
@@ -27,11 +26,7 @@ from stationtt.options.reading import ReadOptions
 from stationtt.options.record import Options, takes
 from stationtt.options.survey import SurveyOptions
 from stationtt.output.staging import staged_folder
-from stationtt.readings import Provenance
 from stationtt.station.settings import Settings
-from stationtt.station.station_readings import station_readings
-from stationtt.station.study import Study
-from stationtt.station_codes import Stations
 
 
 @dataclass(frozen=True)
@@ -77,15 +72,6 @@ class Survey:
         with staged_folder(Path(folder), "survey", given.overwrite, given.inputs) as scratch:
             write_survey(self.tables, self._context, False, scratch, given.figures)
         return Path(folder) / "report.html"
-
-
-@dataclass
-class _Outcome:
-    tally: Tally = field(default_factory=Tally)
-    #: Reports travel as bytes, so that workers need not see the output folder.
-    files: dict[str, bytes] = field(default_factory=dict)
-    stations: int = 0
-    simulated: bool = False
 
 
 @takes(SurveyOptions, others=True)
@@ -135,21 +121,21 @@ def survey(
         )
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=folder)))
         run = stack.enter_context(runner(given.scheduler, given.workers))
-        found = plan(readings, read_options, run, scratch, progress)
-        if not found.counts:
+        found = plan(readings, read_options, run, scratch, progress, given.reports)
+        if not found.stations:
             raise InputError("The input holds no reading. Check the files.")
-        task = partial(_survey_batch, settings, given.figures if given.reports else None)
+        task = partial(survey_batch, settings, given.figures if given.reports else None)
         outcomes, done = {}, 0
-        for index, outcome in run(task, found.batches()):
+        for index, outcome in run(task, found.batches):
             while folder and outcome.files:
                 name, content = outcome.files.popitem()
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
             outcomes[index], done = outcome, done + outcome.stations
-            progress(done, len(found.counts))
+            progress(done, found.stations)
         ordered = [outcomes[index] for index in sorted(outcomes)]
         simulated = any(each.simulated for each in ordered)
-        tallies = [each.tally for each in ordered]
+        tallies = [tally for each in ordered for tally in each.tallies]
         waves = pooled_waves(tallies)
         context = SurveyContext(settings, replace(found.provenance, simulated=simulated), waves)
         result = Survey(**survey_tables(tallies, waves, settings.sectors), _context=context)
@@ -164,40 +150,3 @@ def _refuse_unknown(keywords: Mapping[str, Any], group: type[Options], taker: st
     known = [each.name for each, _ in group.records()]
     if unknown := [name for name in keywords if name not in known]:
         raise InputError(f"{taker} does not take `{unknown[0]}`. It takes {', '.join(known)}.")
-
-
-def _survey_batch(settings: Settings, figures: str | None, batch: Batch) -> _Outcome:
-    outcome, readings = _Outcome(stations=len(batch.codes)), batch.load()
-    provenance, readings.attrs = Provenance.of(readings), {}  # pandas copies them at every step
-    stations = Stations(readings)
-    named = readings.assign(station=stations.column())
-    bad = named.loc[named["problem"] != "", BAD_LINE_COLUMNS]
-    outcome.tally.bad_lines = bad.to_numpy().tolist()
-    for code, rows in sorted(named.groupby("station").indices.items()):
-        own = readings.take(rows)
-        if not code and (own["problem"] != "").all():
-            continue  # bad lines whose station could not be read
-        try:
-            study = Study.of(code, station_readings(own, None)[1], settings)
-            outcome.tally.add(study)
-            outcome.simulated |= study.simulated or provenance.simulated
-            if figures:
-                provenance.attach(study.input)
-                outcome.files |= _report_files(study, figures)
-        except (OSError, MemoryError):
-            raise  # the machine's fault, not the station's
-        except Exception as error:
-            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-            outcome.tally.failures.append((code, len(own), f"{kind}{error}"))
-    outcome.tally.compact()
-    return outcome
-
-
-def _report_files(study: Study, figures: str) -> dict[str, bytes]:
-    from stationtt.report.station.document import write_report
-    from stationtt.report.survey import station_folder
-
-    with tempfile.TemporaryDirectory() as scratch:
-        write_report(study, Path(scratch), figures)
-        folder, files = station_folder(study.station), Path(scratch).rglob("*.*")
-        return {f"{folder}/{p.relative_to(scratch).as_posix()}": p.read_bytes() for p in files}

@@ -1,14 +1,18 @@
 """One row for each phase of a station, as a survey lists it."""
 
 from collections.abc import Mapping
-from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from stationtt.earth.station_terms import TERM_COLUMNS
+from stationtt.station.fit.fitting import Fit
 from stationtt.station.samples import STUDIED_PHASES
 from stationtt.station.sectors import Sectors
-from stationtt.station.study import Study
-from stationtt.station.surface.crust_velocities import CRUSTS
+from stationtt.station.surface.crust_regression import CRUSTS
+from stationtt.station.surface.robust import RobustWave
 
+_KEY = ["station", "phase"]
 _VELOCITY_NAMES = {"path": "velocity", "robust": "robust"}
 
 
@@ -25,41 +29,54 @@ def overview_columns(sectors: Sectors) -> list[str]:
     ]
 
 
-def overview_rows(study: Study) -> list[dict[str, Any]]:
-    """Means are against the reference, σ about the station's curve."""
-    latitude, longitude = study.position
-    place = {"station": study.station, "station_latitude": latitude, "station_longitude": longitude}
-    rows: dict[str, dict[str, Any]] = {}
-    for phase in STUDIED_PHASES:
-        parts = study.fit.phase(phase).by_sector(study.sectors)
-        counts = {f"n_{name}": len(part) for name, part in parts}
-        if counts["n_all"] or (phase in study.waves and study.waves[phase].judged):
-            rows[phase] = place | {"phase": phase, "n": counts.pop("n_all")} | counts
-    for found in study.quadrants.to_dict("records"):
-        row = rows.get(found["quantity"].removesuffix("-O"), {})
-        if found["against"] == "curve":
-            row |= {"sigma_s": found["sigma_s"]} if found["quadrant"] == "all" else {}
-        elif found["quadrant"] == "all":
-            row |= {name: found[name] for name in ("mean_s", "std_s", "standard_error_s")}
-        else:
-            row[f"mean_{found['quadrant']}_s"] = found["mean_s"]
-    for found in study.station_terms.to_dict("records"):
-        rows[found["phase"]] |= {name: found[name] for name in ("harmonics", *TERM_COLUMNS)}
-    for found in study.surface_waves.to_dict("records"):
-        row, name = rows.get(found["phase"], {}), _VELOCITY_NAMES.get(found["method"])
-        if name and found["quadrant"] != "all":
-            row[f"{name}_{found['quadrant']}_km_s"] = found["velocity_km_s"]
+def overview(
+    fit: Fit,
+    waves: Mapping[tuple[int, str], RobustWave],
+    tables: Mapping[str, pd.DataFrame],
+    places: pd.DataFrame,
+    sectors: Sectors,
+) -> pd.DataFrame:
+    """Means are against the reference, σ about the station's curve. Stations go by number."""
+    counts = np.zeros((len(places), len(STUDIED_PHASES), len(sectors) + 1), int)
+    for index, phase in enumerate(STUDIED_PHASES):
+        sample = fit.phase(phase)
+        np.add.at(counts, (fit.selection.station(sample), index, sample.sector), 1)
+    listed = counts.any(axis=2)
+    crusts = []
+    for (station, phase), wave in waves.items():
+        if wave.judged:
+            listed[station, STUDIED_PHASES.index(phase)] = True
+            for crust, row in zip(CRUSTS, wave.crusts, strict=True):
+                crusts.append({"station": station, "phase": phase, "crust": crust} | row)
+    stations, phases = np.nonzero(listed)
+    key = pd.MultiIndex.from_arrays([stations, np.array(STUDIED_PHASES)[phases]], names=_KEY)
+    columns = {"n": counts[listed].sum(axis=1)}
+    columns |= {f"n_{name}": counts[listed][:, i] for i, name in enumerate(sectors.names)}
+    columns |= {name: column.to_numpy()[stations] for name, column in places.items()}
+
+    def take(rows: pd.DataFrame, **names: str) -> None:
+        at = pd.MultiIndex.from_frame(rows[_KEY]).get_indexer(key)
+        for name, source in names.items():
+            columns[name] = np.append(rows[source].to_numpy(float), np.nan)[at]
+
+    velocity, error = "velocity_km_s", "standard_error_km_s"
+    scatter = tables["quadrants"][tables["quadrants"]["quantity"].str.endswith("-O")]
+    scatter = scatter.assign(phase=scatter["quantity"].str.removesuffix("-O"))
+    for (against, quadrant), rows in scatter.groupby(["against", "quadrant"]):
+        if quadrant == "all":
+            names = ["sigma_s"] if against == "curve" else ["mean_s", "std_s", "standard_error_s"]
+            take(rows, **{name: name for name in names})
+        elif against != "curve":
+            take(rows, **{f"mean_{quadrant}_s": "mean_s"})
+    take(tables["station_terms"], **{name: name for name in ("harmonics", *TERM_COLUMNS)})
+    for (method, quadrant), rows in tables["surface_waves"].groupby(["method", "quadrant"]):
+        if (name := _VELOCITY_NAMES.get(method)) and quadrant != "all":
+            take(rows, **{f"{name}_{quadrant}_km_s": velocity})
         elif name:
-            row |= _velocity(name, found)
-            if name == "robust":
-                row |= {"robust_n": found["n"], "false_share": found["false_share"]}
-    for found in study.crust_velocities.to_dict("records"):
-        rows.get(found["phase"], {}).update(_velocity(found["crust"], found))
-    return list(rows.values())
-
-
-def _velocity(name: str, found: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        f"{name}_km_s": found["velocity_km_s"],
-        f"{name}_error_km_s": found["standard_error_km_s"],
-    }
+            own = {"robust_n": "n", "false_share": "false_share"} if name == "robust" else {}
+            take(rows, **{f"{name}_km_s": velocity, f"{name}_error_km_s": error}, **own)
+    for crust, rows in pd.DataFrame(crusts, columns=[*_KEY, "crust", velocity, error]).groupby(
+        "crust"
+    ):
+        take(rows, **{f"{crust}_km_s": velocity, f"{crust}_error_km_s": error})
+    return pd.DataFrame(columns, key).reset_index().reindex(columns=overview_columns(sectors))

@@ -12,8 +12,8 @@ import pytest
 
 import stationtt
 from reports.simulation import Planted, simulate
-from stationtt.api import survey_input
-from stationtt.network import overview
+from stationtt.api import partition, survey_input
+from stationtt.network.tally import tally_stations
 from stationtt.output.csv import write_csv
 from stationtt.output.parquet import write_parquet
 from stationtt.readers.formats.detection import cut
@@ -66,10 +66,10 @@ def test_a_failing_station_is_listed_and_stops_nothing(bulletin, plain, monkeypa
     assert plain.failures["station"].tolist() == ["LOST"]
     assert set(plain.stations["station"]) == {*CODES, ODD}
 
-    def faulty(study):
-        return 1 / 0 if study.station == "S04" else overview.overview_rows(study)
+    def faulty(readings, station, names, settings):
+        return 1 / 0 if "S04" in names else tally_stations(readings, station, names, settings)
 
-    monkeypatch.setattr("stationtt.network.survey.overview_rows", faulty)
+    monkeypatch.setattr("stationtt.api.survey_batch.tally_stations", faulty)
     found = stationtt.survey(bulletin / "all.csv")
     assert found.failures["reason"].iloc[1].startswith("ZeroDivisionError")
     assert found.stations["station"].nunique() == 10
@@ -82,6 +82,42 @@ def test_parquet_and_pieces_give_the_same_tables(bulletin, plain, monkeypatch):
     assert len(cut(bulletin / "all.csv", 60_000)) > 3
     pieced = stationtt.survey(bulletin / "all.csv")
     pd.testing.assert_frame_equal(pieced.stations, plain.stations)
+
+
+@pytest.mark.parametrize("form", ["several files", "remark", "foreign Parquet"])
+def test_large_input_of_any_form_is_dealt_once(form, bulletin, plain, monkeypatch, tmp_path):
+    readings = stationtt.read(bulletin / "all.csv")
+    if form == "several files":
+        for index, start in enumerate(range(0, len(readings), 500)):
+            write_parquet(readings[start : start + 500], tmp_path / f"{index}.parquet")
+    elif form == "remark":
+        (tmp_path / "a.csv").write_bytes(b"# Simulated\n" + (bulletin / "all.csv").read_bytes())
+    else:
+        readings.iloc[:, :11].to_parquet(tmp_path / "a.parquet", row_group_size=500)
+    opened, load = [], partition._load  # noqa: SLF001
+    monkeypatch.setattr(partition, "_load", lambda path: opened.append(path.name) or load(path))
+    monkeypatch.setattr(survey_input, "CHUNK_BYTES", 100_000)
+    monkeypatch.setattr(survey_input, "BATCH_STATIONS", 5)
+    found = stationtt.survey(tmp_path)
+    for name in ("stations", "quadrants", "left_out"):
+        pd.testing.assert_frame_equal(getattr(found, name), getattr(plain, name))
+    assert len(opened) == len(set(opened)) > 5
+
+
+@pytest.mark.parametrize("options", [{}, {"repair": True, "reference": "ak135"}])
+def test_real_stations_of_every_size_get_the_numbers_of_analyze(samples, options):
+    readings = stationtt.read(samples / "isc-2010-a.isf")
+    found = stationtt.survey(readings, **options)
+    counts = found.stations.groupby("station")["n"].sum().sort_values(kind="stable")
+    for code in ["KSH", "MKAR", *counts.index[[0, len(counts) * 4 // 5, -40]]]:
+        alone = stationtt.analyze(readings, code, **options)
+        for name in ("quadrants", "station_terms", "surface_waves"):
+            rows, expected = getattr(found, name).query("station == @code"), getattr(alone, name)
+            rows = rows[expected.columns].reset_index(drop=True)
+            pd.testing.assert_frame_equal(rows, expected, check_dtype=len(rows) > 0)
+        reasons = found.left_out.query("station == @code").set_index("reason")["readings"]
+        assert reasons.to_dict() == alone.readings.query("~used")["reason"].value_counts().to_dict()
+    assert found.stations["n"].sum() + found.left_out["readings"].sum() == len(readings)
 
 
 def test_a_bulletin_is_cut_between_events_with_its_line_numbers(samples, tmp_path):

@@ -42,11 +42,14 @@ def likely_format(file: TextFile) -> Format:
 
 def cut(path: Path, chunk_bytes: int) -> list[Chunk]:
     """The file in chunks, if it is larger than one and its format allows."""
-    if path.stat().st_size > chunk_bytes and not (file := TextFile(path)).is_compressed:
-        boundary = likely_format(file).boundary(file.start.splitlines(keepends=True))
-        if boundary:
-            return cut_at(boundary, path, chunk_bytes)
-    return [Chunk(path)]
+    if (file := TextFile(path)).is_compressed:
+        return [Chunk(path)]
+    kind = likely_format(file)
+    if path.stat().st_size > chunk_bytes and (
+        boundary := kind.boundary(file.start.splitlines(keepends=True))
+    ):
+        return cut_at(boundary, path, chunk_bytes)
+    return kind.cut(path, chunk_bytes) or [Chunk(path)]
 
 
 def read_file(path: Path, dialect: Dialect) -> tuple[str, list[ReaderResult]]:

@@ -1,9 +1,11 @@
 """Parquet files: our own, of which only the wanted stations are loaded, and any other table."""
 
 import json
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +16,8 @@ import pyarrow.compute as pc
 from stationtt.errors import InputError
 from stationtt.output.parquet import METADATA_KEY, ORDER_COLUMN
 from stationtt.readers.dialect import Dialect
-from stationtt.readers.formats.tables import read_frame
+from stationtt.readers.file_chunks import Chunk
+from stationtt.readers.formats.tables import PLAIN_COLUMNS, read_frame
 from stationtt.readers.result import ReaderResult
 from stationtt.readers.tabular.text import MAX_BYTES, TextFile, check_size
 from stationtt.station_codes import station_key
@@ -22,6 +25,40 @@ from stationtt.version import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import pyarrow.parquet as pq
+
+
+# About what a reading takes as text.
+_ROW_BYTES = 160
+
+
+@dataclass(frozen=True)
+class _Rows(Chunk):
+    """``start`` and ``size`` count rows."""
+
+    def write(self, folder: Path) -> Path:
+        import pyarrow.parquet as pq
+
+        with _opened(self.path) as file:
+            sizes = [file.metadata.row_group(each).num_rows for each in range(file.num_row_groups)]
+            starts = [0, *accumulate(sizes)]
+            first = bisect_right(starts, self.start) - 1
+            parts, at, stop = [], starts[first], self.start + (self.size or 0)
+            for part in file.iter_batches(row_groups=range(first, len(sizes)), use_threads=False):
+                if at + len(part) > self.start:
+                    parts.append(part[max(self.start - at, 0) : stop - at])
+                if (at := at + len(part)) >= stop:
+                    break
+        pq.write_table(pa.Table.from_batches(parts), folder / self.path.name, compression="none")
+        return folder / self.path.name
+
+
+def cut(path: Path, chunk_bytes: int) -> list[Chunk]:
+    """Another program's plain table of readings, in runs of rows; no chunks for any other."""
+    with _opened(path) as file:
+        rows, size = file.metadata.num_rows, chunk_bytes // _ROW_BYTES
+        if rows <= size or _about(file, path) or not set(file.schema_arrow.names) >= PLAIN_COLUMNS:
+            return []
+    return [_Rows(path, b"", start, size, start) for start in range(0, rows, size)]
 
 
 def is_parquet(file: TextFile) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from stationtt.readers.dialect import Dialect
-from stationtt.readers.file_chunks import Boundary
+from stationtt.readers.file_chunks import Boundary, Chunk
 from stationtt.readers.formats import isc_csv, obspy_events, parquet, tables
 from stationtt.readers.formats.columnar import centennial, isf, nordic
 from stationtt.readers.formats.quakeml import reader as quakeml
@@ -30,6 +30,8 @@ class Format:
     read_origins: Callable[[TextFile, Dialect], pd.DataFrame | None] | None = None
     #: Where a large file may be cut into chunks, given its first lines; None if nowhere.
     boundary: Callable[[list[bytes]], Boundary | None] = lambda lines: None
+    #: The chunks of about so many bytes, for a format that is not cut between lines.
+    cut: Callable[[Path, int], list[Chunk]] = lambda path, chunk_bytes: []
     #: Readings by station, for a file that can load one station without the others.
     station_counts: Callable[[Path], dict[str, int] | None] = lambda path: None
     #: Whether the format compresses its content, which is then much larger than the file.
@@ -46,6 +48,7 @@ FORMATS = [
         "Parquet",
         parquet.is_parquet,
         parquet.read,
+        cut=parquet.cut,
         station_counts=parquet.station_counts,
         compressed=True,
     ),

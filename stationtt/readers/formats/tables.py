@@ -19,6 +19,9 @@ from stationtt.readers.tabular.spellings import CATALOGUE, REGISTER
 from stationtt.readers.tabular.text import TextFile
 from stationtt.readings import COLUMNS
 
+#: In a table with these, every row stands on its own.
+PLAIN_COLUMNS = {"station", "event_id", "origin_time", "arrival_time"}
+
 
 def read(file: TextFile, dialect: Dialect) -> list[ReaderResult]:
     sheets = read_sheets(file, partial(header_score, REGISTER, dialect.columns))
@@ -54,9 +57,9 @@ def read_origins(file: TextFile, dialect: Dialect) -> pd.DataFrame | None:
 
 def boundary(lines: list[bytes]) -> Boundary | None:
     """Between the rows of a plain readings CSV. A register's rows may continue each other."""
-    names = set(lines[0].strip().split(b","))
-    plain = names >= {b"station", b"event_id", b"origin_time", b"arrival_time"}
-    return Boundary(header=lines[0], quote=b'"') if plain else None
+    remarks = next((index for index, line in enumerate(lines) if not line.startswith(b"#")), 0)
+    plain = set(lines[remarks].decode(errors="replace").strip().split(",")) >= PLAIN_COLUMNS
+    return Boundary(header=b"".join(lines[: remarks + 1]), quote=b'"') if plain else None
 
 
 def _read_sheets(sheets: list[Sheet], file: TextFile, dialect: Dialect) -> list[ReaderResult]:
