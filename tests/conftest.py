@@ -43,13 +43,14 @@ def printed():
 @pytest.fixture
 def undrawn(monkeypatch):
     """Spare the drawing of figures, which is most of a report's time. CI draws them all."""
+    from stationtt.report.figures import Image
 
     def save_blank(draw, path, banner=""):
         path.write_bytes(b"")
-        return "data:,"
+        return Image("data:,")
 
     if not os.environ.get("CI"):
-        monkeypatch.setattr("stationtt.report.figures.save_figure", save_blank)
+        monkeypatch.setattr("stationtt.report.figures.embed_figure", save_blank)
 
 
 @dataclass

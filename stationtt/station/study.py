@@ -27,6 +27,7 @@ from stationtt.station.body import (
 )
 from stationtt.station.body.clock import ClockHistory
 from stationtt.station.body.depth import TradeOff
+from stationtt.station.body.quadrant_differences import difference_table
 from stationtt.station.contrast import Contrast
 from stationtt.station.fit.fitting import Fit, fit_station
 from stationtt.station.fit.residuals import working_depth
@@ -41,6 +42,7 @@ from stationtt.station.surface.held_out import held_out_table
 from stationtt.station.surface.robust import RobustWave, judge_paths
 from stationtt.station.surface.robust_velocities import NO_SURFACE_WAVES, delay_table
 from stationtt.station.surface.source_areas import SourceAreas, areas_by_sector
+from stationtt.station.surface.velocity_differences import velocity_difference_table
 from stationtt.station.surface.velocity_steps import VelocityStep
 from stationtt.station.uses import rows_by_use, used_in
 
@@ -279,9 +281,17 @@ class Study:
             quadrant_test.quadrant_tests(self.fit, self.sectors)
         )
 
+    @_table("Differences between the directions", in_summary=True)
+    def quadrant_differences(self) -> pd.DataFrame:
+        return difference_table(self.fit, self.sectors)
+
     @_table("Surface-wave velocity", in_summary=True)
     def surface_waves(self) -> pd.DataFrame:
         return velocities.velocity_table(self.fit, self.waves, self.sectors)
+
+    @_table(in_summary=True)
+    def velocity_differences(self) -> pd.DataFrame:
+        return velocity_difference_table(self.surface_waves, self.sectors.noun)
 
     @_table("Velocities of continent and ocean", in_summary=True)
     def crust_velocities(self) -> pd.DataFrame:

@@ -87,10 +87,10 @@ def select(
     reasons.give(readings["verdict"] == SUPERSEDED, SUPERSEDED)
     admitted = reasons.open
     too_deep = f"deeper than {settings.options.max_depth_km:g} km"
-    for text, unwanted in _unwanted(readings, paths, settings, too_deep):
-        reasons.give(unwanted, text)
+    for text, barred in unwanted(readings, paths, settings, too_deep):
+        reasons.give(barred, text)
         if text != too_deep:
-            admitted &= ~np.asarray(unwanted)
+            admitted &= ~np.asarray(barred)
     if ORIGIN_ERROR in readings:
         for name in ("travel_time_s", "residual_s"):
             paths[name] -= readings[ORIGIN_ERROR].fillna(0)
@@ -135,7 +135,7 @@ def event_times(readings: pd.DataFrame) -> pd.Series:
     return readings["origin_time"].fillna(readings["arrival_time"])
 
 
-def _unwanted(
+def unwanted(
     readings: pd.DataFrame, paths: pd.DataFrame, settings: Settings, too_deep: str
 ) -> Iterator[tuple[str, np.ndarray | pd.Series]]:
     """Each reason that the options or the network give, with a mask of its rows."""
