@@ -9,11 +9,18 @@ import pandas as pd
 
 from stationtt.api.studies import study_station
 from stationtt.earth.traveltimes import TravelTimes
+from stationtt.errors import InputError
 from stationtt.options.common import ReportOptions
 from stationtt.options.record import takes
 from stationtt.options.study import AnalyzeOptions
 from stationtt.output.staging import staged_folder
 from stationtt.station.study import TABLES, Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from stationtt.report.page import Plot
+    from stationtt.report.station.contents import Story
 
 
 class Analysis:
@@ -61,9 +68,46 @@ class Analysis:
     @cached_property
     def findings(self) -> list[str]:
         """The results in plain sentences."""
-        from stationtt.report.station.contents import findings
+        return self._story.findings
 
-        return findings(self._study)
+    @property
+    def figure_names(self) -> list[str]:
+        """The figures that these readings give, by the names of their files."""
+        return list(self._plots)
+
+    def figure(self, name: str) -> "Figure":
+        """One of the report's figures, newly drawn, to restyle and save with Matplotlib.
+
+        Parameters
+        ----------
+        name
+            One of ``figure_names``.
+
+        Examples
+        --------
+        >>> import stationtt
+        >>> stationtt.analyze(stationtt.example()).figure("curves").axes[0].get_xlabel()
+        'Distance Δ (°)'
+        """
+        from stationtt.report.figures import drawn
+        from stationtt.report.page import SIMULATED_BANNER
+
+        if name not in self._plots:
+            have = ", ".join(self._plots) or "none"
+            raise InputError(f"There is no figure {name!r}. These readings give: {have}.")
+        return drawn(self._plots[name].draw, SIMULATED_BANNER * self.simulated)
+
+    @cached_property
+    def _story(self) -> "Story":
+        from stationtt.report.station.contents import Story
+
+        return Story(self._study)
+
+    @cached_property
+    def _plots(self) -> dict[str, "Plot"]:
+        from stationtt.report.page import plots_of
+
+        return {plot.name: plot for plot in plots_of(self._story.figure, self._story.sections)}
 
     @takes(ReportOptions)
     def write(self, folder: str | PathLike[str], **options: Any) -> Path:
@@ -79,8 +123,11 @@ class Analysis:
 
         given = ReportOptions(**options)
         with staged_folder(Path(folder), "analyze", given.overwrite, given.inputs) as scratch:
-            write_report(self._study, scratch, given.figures)
+            write_report(self._study, scratch, given.figures, self._story)
         return Path(folder) / "report.html"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_study": self._study}  # the figures' functions need not be picklable
 
     def __repr__(self) -> str:
         reasons = self._study.fit.reasons

@@ -1,6 +1,6 @@
 """CSV that a spreadsheet opens as text, and that reads back unchanged."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO
 
@@ -26,42 +26,64 @@ def write_csv(table: pd.DataFrame, target: Path | IO[bytes], decimals: int | Non
     if isinstance(target, Path):
         with target.open("wb") as stream:
             return write_csv(table, stream, decimals)
-    header = _text_cells(pd.Series(table.columns.map(str), dtype="str"))
+    header = _text_cells(pa.array(list(map(str, table.columns)), pa.string()))
     target.write((",".join(header.to_pylist()) + "\n").encode())
-    for start in range(0, len(table), _CHUNK_ROWS):
-        chunk = table.iloc[start : start + _CHUNK_ROWS]
-        cells = [_cells(column, decimals).cast(pa.string()) for _, column in chunk.items()]
-        lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
+    for columns in column_chunks(table, decimals):
+        lines = pc.binary_join_element_wise(*map(_cells, columns), ",", null_handling="replace")
         target.write(("\n".join(lines.to_pylist()) + "\n").encode())
     return None
 
 
-def _cells(column: pd.Series, decimals: int | None) -> pa.Array:
-    if pd.api.types.is_bool_dtype(column):
-        return pc.if_else(pa.array(column), "True", "False")
-    if pd.api.types.is_datetime64_any_dtype(column):
-        iso = pa.array(column.astype("datetime64[us]")).cast(pa.string())
-        iso = pc.utf8_rtrim(pc.utf8_rtrim(iso, "0"), ".")
-        return pc.replace_substring(iso, " ", "T")
-    if pd.api.types.is_float_dtype(column) and decimals is not None:
-        return pa.array(np.round(column.to_numpy(float), decimals) + 0.0, from_pandas=True)
-    if pd.api.types.is_numeric_dtype(column):
-        return pa.array(column)
-    return _text_cells(column)
+def column_chunks(table: pd.DataFrame, decimals: int | None) -> Iterator[list[pa.Array]]:
+    """Some rows at a time, as columns of truth values, times, numbers or text; blanks are null."""
+    columns = [column.array for _, column in table.items()]
+    for start in range(0, len(table), _CHUNK_ROWS):
+        yield [_typed(column[start : start + _CHUNK_ROWS], decimals) for column in columns]
 
 
-def _text_cells(column: pd.Series) -> pa.Array:
-    codes, unique = pd.factorize(column.astype("str").fillna(""))
-    text = pd.Series(unique, dtype="str").str.replace(f"^{_FORMULA}", r"'\1", regex=True)
-    quoted = '"' + text.str.replace('"', '""') + '"'
-    text = text.mask(text.str.contains(r'[",;\t\r\n]|^\s|\s$'), quoted)
-    return pa.array(text.to_numpy(object), pa.string()).take(codes)
+def iso_times(times: pa.Array) -> pa.Array:
+    text = pc.utf8_rtrim(pc.utf8_rtrim(times.cast(pa.string()), "0"), ".")
+    return pc.replace_substring(text, " ", "T")
+
+
+def _typed(column: pd.api.extensions.ExtensionArray, decimals: int | None) -> pa.Array:
+    kind = column.dtype.kind
+    if kind == "f" and decimals is not None:
+        values = np.round(column.to_numpy(float), decimals) + 0.0
+    elif kind == "M":
+        values = column.astype("datetime64[us]")
+    elif kind in "biuf":
+        values = column.to_numpy() if isinstance(column, pd.arrays.NumpyExtensionArray) else column
+    else:
+        values = pd.array(column, "str")
+    array = pa.array(values, from_pandas=True)
+    array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+    return array if kind in "biufM" else array.cast(pa.string())
+
+
+def _cells(column: pa.Array) -> pa.Array:
+    if pa.types.is_boolean(column.type):
+        return pc.if_else(column, "True", "False")
+    if pa.types.is_timestamp(column.type):
+        return iso_times(column)
+    return _text_cells(column) if pa.types.is_string(column.type) else column.cast(pa.string())
+
+
+def _text_cells(column: pa.Array) -> pa.Array:
+    coded = column.dictionary_encode()
+    text = pc.replace_substring_regex(coded.dictionary, f"^{_FORMULA}", r"'\1")
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+    text = pc.if_else(pc.match_substring_regex(text, r'[",;\t\r\n]|^\s|\s$'), quoted, text)
+    return text.take(coded.indices)
+
+
+def decimals_of(name: str) -> int | None:
+    """Readings keep every digit, so that they read back unchanged."""
+    return None if name == "readings" else _CSV_DECIMALS
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """Write each as ``tables/<name>.csv``."""
     (folder / "tables").mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
-        # Readings keep every digit, so that they read back unchanged.
-        decimals = None if name == "readings" else _CSV_DECIMALS
-        write_csv(table, folder / "tables" / f"{name}.csv", decimals)
+        write_csv(table, folder / "tables" / f"{name}.csv", decimals_of(name))

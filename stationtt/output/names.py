@@ -1,4 +1,4 @@
-"""Users' text as the name of a file or a resource."""
+"""Names for files, resources and columns."""
 
 import hashlib
 import re
@@ -19,3 +19,11 @@ def safe_name(text: str, case: Callable[[str], str] = str.lower) -> str:
         return text
     digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
     return f"{re.sub('[^A-Za-z0-9]+', '-', text).strip('-')[:40] or 'unnamed'}_{digest}"
+
+
+def letters_of(index: int) -> str:
+    """
+    >>> letters_of(0), letters_of(25), letters_of(26)
+    ('A', 'Z', 'AA')
+    """
+    return (letters_of(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from stationtt.output.names import letters_of
 from stationtt.report.page import Beside, Block, Details, Page, Plot, Section, Table
 
 #: A table with more rows folds.
@@ -81,7 +82,7 @@ class Layout:
         body = [section for section in page.sections if not section.appendix]
         appendix = [section for section in page.sections if section.appendix]
         self.body = [self._chapter(each, str(i + 1)) for i, each in enumerate(body)]
-        self.appendix = [self._chapter(each, _letters(i)) for i, each in enumerate(appendix)]
+        self.appendix = [self._chapter(each, letters_of(i)) for i, each in enumerate(appendix)]
         self.by_title = {each.section.title: each for each in [*self.appendix, *self.body]}
 
     def _chapter(self, section: Section, label: str) -> Chapter:
@@ -116,11 +117,3 @@ def _long_ones_apart(block: Block) -> list[Block]:
         short = [each for each in block.blocks if not _folds(each)]
         return [Beside(short)] * bool(short) + [each for each in block.blocks if _folds(each)]
     return [] if isinstance(block, Details) and not block.blocks else [block]
-
-
-def _letters(index: int) -> str:
-    """
-    >>> _letters(0), _letters(25), _letters(26)
-    ('A', 'Z', 'AA')
-    """
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

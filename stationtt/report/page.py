@@ -28,6 +28,13 @@ class Items:
 
 
 @dataclass(frozen=True)
+class Files:
+    """Links to files beside the page: what each holds, by its relative path."""
+
+    paths: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Table:
     """A table as shown. ``csv`` names the entry of ``Page.tables`` that holds it in full."""
 
@@ -71,7 +78,7 @@ class Details:
     blocks: Sequence["Block"]
 
 
-Block = str | Note | Items | Table | Plot | Beside | Details
+Block = str | Note | Items | Files | Table | Plot | Beside | Details
 
 
 @dataclass(frozen=True)
@@ -125,9 +132,12 @@ class Page:
 
     @property
     def plots(self) -> list[Plot]:
-        blocks = [block for section in self.sections for block in section.blocks]
-        found = [block for block in flattened(blocks) if isinstance(block, Plot)]
-        return [self.summary, *found] if self.summary else found
+        return plots_of(self.summary, self.sections)
+
+
+def plots_of(summary: Plot | None, sections: Sequence[Section]) -> list[Plot]:
+    blocks = flattened([block for section in sections for block in section.blocks])
+    return [block for block in (summary, *blocks) if isinstance(block, Plot)]
 
 
 def flattened(blocks: Sequence[Block]) -> Iterator[Block]:

@@ -35,5 +35,6 @@ def provenance_section(
     if provenance.notes:
         blocks += ["Notes from reading the input:", Items(list(map(with_flags, provenance.notes)))]
     cited = [f"{each.name}: {each.citation} {each.limits}".strip() for each in references]
-    blocks += ["Sources:", Items(list(dict.fromkeys([*citations, *cited])))]
+    others = [text for text in citations if not any(text in each for each in cited)]
+    blocks += ["Sources:", Items(list(dict.fromkeys([*others, *cited])))]
     return Section("Settings, input and citations", blocks, appendix=True)

@@ -3,6 +3,8 @@ import shutil
 
 import pytest
 
+import stationtt
+
 
 def require(names, purpose):
     """The path of a program. Without it a test is skipped, unless .ci/run has installed it."""
@@ -53,3 +55,10 @@ def visit(chromium):
         context.close()
     assert complaints == []
     assert requests == opened
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example's analysis, and the folder of its report."""
+    result = stationtt.analyze(stationtt.example())
+    return result, result.write(tmp_path_factory.mktemp("example")).parent

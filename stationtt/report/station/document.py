@@ -1,34 +1,45 @@
 """A station's report put together: the page, ``summary.json`` and the notebook's view."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from stationtt.earth.crust import CRUST_CITATION
-from stationtt.earth.tables.historical import BATH_CITATION
 from stationtt.output.summary import Summary, write_summary
 from stationtt.report.html import render
 from stationtt.report.maps import LAND_CITATION
 from stationtt.report.page import SIMULATED_BANNER, Page, Table, write_page
+from stationtt.report.paper.files import methods_section, write_paper
+from stationtt.report.paper.methods import Methods
 from stationtt.report.provenance import provenance_section
-from stationtt.report.station.contents import findings, sections
+from stationtt.report.station.contents import Story, findings
 from stationtt.report.station.sections.omissions import undetermined
 from stationtt.report.station.sections.scatter import overall
 from stationtt.station.study import TABLES, Study
 
 
-def write_report(study: Study, folder: Path, figure_format: str) -> None:
-    page = station_page(study)
-    write_page(_with_readings(page, study), folder, figure_format)
-    _write_summary(study, page.sentences, folder)
+def write_report(
+    study: Study, folder: Path, figure_format: str, story: Story | None = None
+) -> None:
+    story, methods = story or Story(study), Methods(study)
+    page = station_page(study, story, methods)
+
+    def write_others() -> None:
+        _write_summary(study, story.findings, folder)
+        write_paper(study, page, methods, folder)
+
+    write_page(page, folder, figure_format, write_others)
 
 
-def station_page(study: Study) -> Page:
-    citations = [BATH_CITATION, LAND_CITATION, CRUST_CITATION]
-    provenance = provenance_section(study.described, study.provenance, study.compared, citations)
+def station_page(study: Study, story: Story, methods: Methods) -> Page:
+    compared = {study.reference.name, *study.comparison["against"]}
+    provenance = provenance_section(
+        study.described,
+        study.provenance,
+        [each for each in study.compared if each.name in compared],
+        [*map(str, methods.works), LAND_CITATION],
+    )
     latitude, longitude = study.position
     place = (
         f"{abs(latitude):.3f}° {'NS'[latitude < 0]}, {abs(longitude):.3f}° {'EW'[longitude < 0]}. "
@@ -38,16 +49,14 @@ def station_page(study: Study) -> Page:
     return Page(
         title=f"Travel times at {study.station or 'the station'}",
         subtitle=f"{place}By the method of Båth (1947), against {study.reference_title}.",
-        findings=findings(study),
-        sections=[*sections(study), provenance],
+        findings=story.headlines,
+        summary=story.figure,
+        sections=[*story.sections, methods_section(methods), provenance],
         tables=study.tables,
         banner=SIMULATED_BANNER if study.simulated else "",
+        readings=study.readings,
+        residuals={"residual_s": study.reference_title, "curve_residual_s": "the station’s curve"},
     )
-
-
-def _with_readings(page: Page, study: Study) -> Page:
-    residuals = {"residual_s": study.reference_title, "curve_residual_s": "the station’s curve"}
-    return replace(page, readings=study.readings, residuals=residuals)
 
 
 def _write_summary(study: Study, sentences: Sequence[str], folder: Path) -> None:
