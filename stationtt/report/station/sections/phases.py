@@ -1,0 +1,180 @@
+"""Residuals of every phase, at every depth."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from stationtt.earth.phases import PHASES
+from stationtt.earth.references import reference_title
+from stationtt.report.figures import MAX_POINTS, mark_readings, panels, thinned
+from stationtt.report.page import Block, Plot, Section, Table
+from stationtt.report.station.axes import legend, style, zero_line
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.wording import counted, listed, number, shown
+from stationtt.station.body.scatter import FEWEST_FOR_SCATTER
+from stationtt.station.phases.screening import CLASS_LIMITS_KM, DEPTH_CLASSES
+from stationtt.station.phases.timing import FALLBACK
+from stationtt.station.study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_DRAWN, _MOST_TOLD, _MOST_NAMED, _FEWEST_TOLD = 12, 2, 8, 10
+_SHALLOW_KM, _DEEP_KM = CLASS_LIMITS_KM
+_DEPTH_LABELS = (
+    f"to {_SHALLOW_KM:g} km",
+    f"{_SHALLOW_KM:g}–{_DEEP_KM:g} km",
+    f"below {_DEEP_KM:g} km",
+)
+_BARE_NAMES = [name for name, phase in PHASES.items() if phase.branches]
+
+
+def _overall(study: Study) -> pd.DataFrame:
+    """One row for each of ``phase_samples.used``, and in its order."""
+    table = study.phases
+    return table[(table["depths"] == "all") & (table["quadrant"] == "all")].reset_index(drop=True)
+
+
+def _beyond_bath(study: Study) -> np.ndarray:
+    """For each of those rows, how many of its readings Båth's tables lack."""
+    lacked = (study.fit.reasons != "").to_numpy()
+    return np.array([lacked[group.row].sum() for group in study.phase_samples.used], int)
+
+
+def _mean(row: pd.Series) -> str:
+    return f"{number(row['mean_s'], 2, True)} ± {row['standard_error_s']:.2f} s"
+
+
+def findings(study: Study) -> Iterator[Finding]:
+    overall, beyond = _overall(study), _beyond_bath(study)
+    if not beyond.any():
+        return
+    firm = overall["low_s"].notna() & (overall["n"] >= _FEWEST_TOLD)
+    told = overall[firm & (beyond == overall["n"])].nlargest(_MOST_TOLD, "n")
+    if len(told):
+        means = [
+            f"{_mean(row)} for {row['phase']} against {reference_title(row['against'])} "
+            f"({row['n']:,} readings)"
+            for _, row in told.iterrows()
+        ]
+        yield Finding(
+            f"Of the phases that Båth's tables lack, the mean residual is {listed(means)}.",
+            Rank.MINOR,
+        )
+    table = study.phases
+    rows = table[(table["phase"] == "P") & (table["against"] == study.reference.name)]
+    rows = rows[(rows["quadrant"] == "all") & (rows["depths"] != "all") & rows["low_s"].notna()]
+    if (rows["depths"] != DEPTH_CLASSES[0]).any():
+        means = [f"{_mean(row)} for {row['depths']}" for _, row in rows.iterrows()]
+        yield Finding(
+            f"Against {study.reference_title}, P has a mean residual of {listed(means)} foci."
+            + " The classes also differ in their source regions." * (len(rows) > 1)
+        )
+
+
+def _notes(study: Study) -> Iterator[str]:
+    overall, readings = _overall(study), study.readings
+    others = overall[overall["against"] != study.reference.name]
+    if len(others):
+        partly = others["phase"].isin(overall["phase"].drop(others.index))
+        names = ("some " + others["phase"]).where(partly, others["phase"])
+        names = names[others["n"].sort_values(ascending=False, kind="stable").index].tolist()
+        if len(names) > _MOST_NAMED + 1:
+            names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+        yield (
+            f"{study.reference_title} has no time for {listed(names)}, so {FALLBACK} is used "
+            "there. Means against different references are not comparable."
+        )
+    bare = readings["phase"].isin(_BARE_NAMES).to_numpy()
+    given: Counter[str] = Counter()
+    for group in study.phase_samples.used:
+        if group.phase not in _BARE_NAMES:
+            given[group.phase] += int(bare[group.row].sum())
+    if total := given.total():
+        counts = listed(f"{name} to {count:,}" for name, count in given.items() if count)
+        yield f"For {counted(total, 'reading')} without a branch, the times give {counts}."
+
+
+def sections(study: Study) -> Iterator[Section]:
+    overall = _overall(study)
+    if overall.empty:
+        return
+    adds = _beyond_bath(study).sum() >= FEWEST_FOR_SCATTER
+    blocks: list[Block] = [*_notes(study)]
+    drawn = overall[overall["n"] >= FEWEST_FOR_SCATTER].nlargest(_MOST_DRAWN, "n").sort_index()
+    if adds and len(drawn):
+        other = f", or † against {FALLBACK}" * any(drawn["against"] != study.reference.name)
+        caption = (
+            f"Residuals of the best recorded phases against {study.reference_title}{other}, by "
+            "focal depth: readings, and means with 95% intervals clustered by source region. An "
+            "open symbol has too few regions for one. Under each phase is its number of readings."
+        )
+        blocks.append(Plot("phases", partial(phase_figure, study, drawn), caption))
+    blocks.append(_table(study, overall, fold=bool(adds and len(drawn))))
+    yield Section("Every phase, at every depth", blocks, appendix=not adds)
+
+
+def _table(study: Study, overall: pd.DataFrame, fold: bool) -> Table:
+    table, columns = study.phases, ["phase", "n", "mean_s", "std_s", "standard_error_s"]
+    frame = shown(overall[columns], *columns)
+    frame.insert(1, "Against", [reference_title(name, short=True) for name in overall["against"]])
+    cells: dict[str, dict[tuple[str, str], str]] = {}
+    for phase, against, depths, quadrant, count, mean in table.iloc[:, :6].to_numpy().tolist():
+        if (depths == "all") != (quadrant == "all"):
+            heading = depths if quadrant == "all" else quadrant
+            text = f"{number(mean, 1, True)}\N{NO-BREAK SPACE}({count:,})"
+            cells.setdefault(heading, {})[phase, against] = text
+    keys = list(zip(overall["phase"], overall["against"], strict=True))
+    sectors = study.sectors.names if len(study.sectors) <= 4 else ()
+    for heading in (name for name in (*DEPTH_CLASSES, *sectors) if name in cells):
+        title = heading.capitalize() if heading in DEPTH_CLASSES else heading
+        frame[title] = [cells[heading].get(each, "") for each in keys]
+    caption = (
+        "Residuals of every phase. The standard error is clustered by source region where there "
+        f"are five. Then the mean in s (and n) by depth, parted at {_SHALLOW_KM:g} and "
+        f"{_DEEP_KM:g} km{', and by direction' * bool(sectors)}. The file crosses depth with "
+        "direction."
+    )
+    return Table(frame, caption, "phases", fold=fold or None)
+
+
+def phase_figure(study: Study, drawn: pd.DataFrame) -> "Figure":
+    samples, table = study.phase_samples, study.phases
+    figure, (axes,) = panels(height_in=2.7, top=0.3, bottom=0.45)
+    parts = []
+    for place, index in enumerate(drawn.index):
+        group = samples.used[index]
+        group = group[thinned(len(group), MAX_POINTS // len(drawn))]
+        parts.append((np.full(len(group), place), group.residual_s, group.row))
+    place, residual, row = map(np.concatenate, zip(*parts, strict=True))
+    depth_class = samples.depth_class[row]
+    x = place + 0.27 * (depth_class - 1) + np.random.default_rng(0).uniform(-0.08, 0.08, len(row))
+    axes.plot(x, residual, ".", color="0.72", ms=2.5, mew=0)
+    mark_readings(axes, x, residual, row)
+
+    places = drawn[["phase", "against"]].assign(place=range(len(drawn)))
+    means = table[(table["quadrant"] == "all") & table["std_s"].notna()].merge(places)
+    handles = []
+    for index, (depths, label) in enumerate(zip(DEPTH_CLASSES, _DEPTH_LABELS, strict=True)):
+        own = means[means["depths"] == depths]
+        x, look, firm = own["place"] + 0.27 * (index - 1), style(index), own["low_s"].notna()
+        if len(own):
+            axes.vlines(x[firm], own["low_s"][firm], own["high_s"][firm], look["color"], zorder=3)
+            axes.plot(x[~firm], own["mean_s"][~firm], ls="", ms=4, mfc="white", **look)
+            handles += axes.plot(x[firm], own["mean_s"][firm], ls="", ms=4, label=label, **look)
+    zero_line(axes)
+    daggers = np.where(drawn["against"] != study.reference.name, "†", "")
+    labels = drawn["phase"] + daggers + drawn["n"].map("\n{:,}".format)
+    axes.set_xticks(range(len(drawn)), labels, size=8)
+    # The interval of three readings may be wider than all the readings together.
+    low, high = min(residual.min(), 0), max(residual.max(), 0)
+    margin = 0.06 * (high - low) + 0.1
+    axes.set(xlim=(-0.6, len(drawn) - 0.4), ylim=(low - margin, high + margin))
+    axes.set_ylabel("Residual (s)")
+    axes.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
+    legend(figure, handles)
+    return figure
