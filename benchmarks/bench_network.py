@@ -15,7 +15,7 @@ def time_both(shape: tuple[int, int, float], path: Path) -> None:
     """CPU seconds, each after a small run that builds the references."""
     import stationtt
     from reports.network_simulation import PlantedNetwork, simulate_network
-    from stationtt.network.event_terms import solve_network
+    from stationtt.network.correction import solve_network
     from stationtt.options.study import StudyOptions
     from stationtt.station.settings import Settings
 

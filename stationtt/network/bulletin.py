@@ -8,9 +8,9 @@ import pandas as pd
 from stationtt.earth.geometry import Floats, unit_vectors
 from stationtt.earth.phases import curve_names
 from stationtt.network.sites import site_numbers
+from stationtt.readers.assembly.other_stations import FEWEST_OTHERS
 from stationtt.readings import SUPERSEDED, has_bad_clock, paths
 from stationtt.station.fit.residuals import working_depth
-from stationtt.station.origin_errors import FEWEST_OTHERS
 from stationtt.station_codes import Stations
 
 #: The phases that define an origin, and their distances in degrees. Further out P fades and S is
@@ -26,7 +26,9 @@ DEFINING = {
 }
 DEFINING_NAMES = tuple(DEFINING)
 DEPTH_PHASES = [DEFINING_NAMES.index(name) for name in ("pP", "sP")]
-SHEAR = DEFINING_NAMES.index("S")
+DIRECT, CORE, SHEAR = map(DEFINING_NAMES.index, ("P", "PKPdf", "S"))
+# Outside these distances a bare PKP is the DF branch, or else so far from it as to be rejected.
+_CAUSTIC_DEG = (142, 156)
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,10 @@ def defining_readings(bulletin: Bulletin, without_sites: np.ndarray) -> Defining
     readings, station = bulletin.readings, bulletin.stations.number
     known = [DEFINING_NAMES.index(name) if name in DEFINING else -1 for name in bulletin.phases]
     phase = np.array(known, np.int8)[bulletin.phase]
+    if "PKP" in bulletin.phases:
+        low, high = _CAUSTIC_DEG
+        alone = (bulletin.distance_deg < low) | (bulletin.distance_deg > high)
+        phase[(bulletin.phase == bulletin.phases.index("PKP")) & alone] = CORE
     nearest, farthest = np.array(list(DEFINING.values())).T
     rejected = (
         (readings["verdict"] == SUPERSEDED)

@@ -1,4 +1,4 @@
-"""The level of the solution, which no reading fixes: later origins and earlier stations fit alike."""
+"""The level of the solution. Later origins and earlier stations would fit just as well."""
 
 import numpy as np
 

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stationtt.earth.geometry import KM_PER_DEG, Floats
+from stationtt.earth.phases import PHASES
 from stationtt.earth.references import named_reference
 from stationtt.earth.traveltimes import TravelTimes, is_shear_leg
 from stationtt.network import blocks
-from stationtt.network.bulletin import DEFINING, DEFINING_NAMES, Bulletin, Defining
+from stationtt.network.bulletin import CORE, DEFINING, DIRECT, Bulletin, Defining
 from stationtt.network.origins import DEPTH, EPICENTRE, TIME, Rays, arrivals
 from stationtt.network.scatter import band_of
 from stationtt.network.solver import VAGUE_DEG, Solution
-from stationtt.station.origin_errors import DISAGREE, FEWEST_OTHERS, TOO_FEW, UNPLACED, WEAK
+from stationtt.readers.assembly.other_stations import FEWEST_OTHERS
+from stationtt.station.origin_errors import DISAGREE, TOO_FEW, UNPLACED, WEAK
 
 REASONS = ("", UNPLACED, TOO_FEW, DISAGREE, WEAK)
 # Usual group velocities. A reading's own would let its time into its correction.
@@ -86,7 +88,7 @@ def _corrections(bulletin: Bulletin, solution: Solution, rows: np.ndarray) -> Co
     prior[EPICENTRE] = VAGUE_DEG**-2
     root = blocks.inverse_root(blocks.with_diagonal(normal, prior))
     doubt = np.sqrt((blocks.times(root, p_design) ** 2).sum(axis=0))
-    first = np.where(rays.distance_deg > DEFINING["PKPdf"][0], DEFINING_NAMES.index("PKPdf"), 0)
+    first = np.where(rays.distance_deg > DEFINING["PKPdf"][0], CORE, DIRECT)
     usual = solution.scatter.band_s[band_of(first, rays.distance_deg)]
     weak = ~(doubt <= usual * solution.scatter.event[event])
     reason[weak & (reason == 0)] = REASONS.index(WEAK)
@@ -143,6 +145,8 @@ def _any_arrivals(
     model: TravelTimes, names: list[str], phase: np.ndarray, distance: Floats, depth: Floats
 ) -> Floats:
     """As ``arrivals``, with slopes for all: what no model has takes those of P or of S."""
+    long_way = np.array([name in PHASES and PHASES[name].goes_long_way for name in names])[phase]
+    distance = np.where(long_way, 360 - distance, distance)
     found = arrivals(model, names, phase, distance, depth)
     velocity = np.array([_GROUP_KM_S.get(name, np.nan) for name in names])[phase]
     at = np.flatnonzero(np.isfinite(velocity))
@@ -155,6 +159,7 @@ def _any_arrivals(
     at = np.flatnonzero(np.isnan(found[1]))
     shear = is_shear_leg(names, 0).astype(int)[phase[at]]
     found[1:, at] = _direct_slopes(model, shear, distance[at], depth[at])
+    found[1, long_way] *= -1
     return found
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stationtt.earth.references import named_reference
-from stationtt.network.bulletin import Bulletin, Defining
+from stationtt.network.bulletin import DIRECT, Bulletin, Defining
 from stationtt.network.solver import Model, solve
 
 _TRIAL_READINGS = 20_000
@@ -23,7 +23,7 @@ def chosen_model(bulletin: Bulletin, defining: Defining, own: Model) -> Model:
         return standard
     number = np.cumsum(np.diff(defining.event, prepend=-1) != 0) - 1
     trial = defining[number % math.ceil(len(defining) / _TRIAL_READINGS) == 0]
-    direct = trial[trial.phase == 0]
+    direct = trial[trial.phase == DIRECT]
     depth = bulletin.depth_km[direct.event]
     timed = np.isfinite(own.times.time("P", bulletin.distance_deg[direct.row], depth))
     if timed.sum() <= _LEAST_TIMED * len(timed):

@@ -8,7 +8,7 @@ from stationtt.earth.corrections import time_corrections
 from stationtt.earth.geometry import Floats
 from stationtt.earth.traveltimes import TravelTimes
 from stationtt.network import blocks
-from stationtt.network.bulletin import DEFINING_NAMES, SHEAR, Bulletin, Defining
+from stationtt.network.bulletin import DEFINING_NAMES, DIRECT, SHEAR, Bulletin, Defining
 from stationtt.network.datum import datum_factors
 from stationtt.network.joint import JointSystem
 from stationtt.network.origins import DEPTH, EPICENTRE, TIME, Origins, arrivals
@@ -51,6 +51,9 @@ class Solution:
     weight: Floats
     #: The combination of the terms that is zero by definition.
     datum: Floats
+    #: Each reading's residual from the solved origin, with the terms still in it.
+    residual_s: Floats
+    distance_deg: Floats
     scatter: Scatter
     #: Each reading's residual from the solution of all the others.
     held_out_s: Floats
@@ -165,13 +168,14 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
                 term_variance[wave] = prior_variances(
                     terms[wave] ** 2, term_doubt[wave], term_variance[wave], usual_s
                 )
-    datum = datum_factors(system.term, (defining.phase == 0) & (robust > 0), terms)
+    datum = datum_factors(system.term, (defining.phase == DIRECT) & (robust > 0), terms)
     level = datum @ terms
     solved[TIME] += level
     doubt = system.weight * other_events
     return Solution(
         *(model, replace(defining, event=event), linear.events, origins, system, solved),
         *(values + level + doubt * residual, system.weight / (1 + doubt), datum),
+        *(linear.values - system.fitted(solved), linear.distance_deg),
         *(scatter, np.where(timed, held_out, np.nan), robust > 0),
     )
 

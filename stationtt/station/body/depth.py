@@ -23,6 +23,7 @@ _UPPER_DELAY = UPPER_CRUST_KM * _VELOCITY_RATIO
 UPPER_SHARE = _UPPER_DELAY / (_UPPER_DELAY + NORMAL_DEPTH_KM - UPPER_CRUST_KM)
 _LEVELS_KM = np.array([0, UPPER_CRUST_KM, NORMAL_DEPTH_KM, 70, 160, 290, 410, 540, 700])
 DEPTH_COLUMNS = ["phase", "depth_km", "low_km", "high_km", "n", "reason"]
+DEPTH_DELAY_COLUMNS = ["against", "n", *DEPTH_COLUMNS[1:4], "delay_s", "low_s", "high_s"]
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,6 @@ def trade_off(reference: TravelTimes, p_wave: Sample, s_wave: Sample) -> TradeOf
 
 
 def depth_delay_table(found: TradeOff | None) -> pd.DataFrame:
-    columns = ["against", "n", "depth_km", "low_km", "high_km", "delay_s", "low_s", "high_s"]
     rows = []
     if found is not None:
         depth, delay = map(float, found.solve(found.lead_s))
@@ -189,4 +189,4 @@ def depth_delay_table(found: TradeOff | None) -> pd.DataFrame:
         spans = [depth, depths.min(), depths.max(), delay, delays.min(), delays.max()]
         rows = [[found.against, found.count, *spans]] if np.isfinite(depth) else []
     reason = f"fewer than {FEWEST_FOR_DEPTH} events beyond {NEAREST_DEG['S']:g}° have both P and S"
-    return result_table(rows, columns, reason)
+    return result_table(rows, DEPTH_DELAY_COLUMNS, reason)
