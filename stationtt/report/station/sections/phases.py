@@ -11,11 +11,12 @@ import pandas as pd
 from stationtt.earth.phases import PHASES
 from stationtt.earth.references import reference_title
 from stationtt.report.figures import MAX_POINTS, mark_readings, panels, thinned
-from stationtt.report.page import Block, Plot, Section, Table
+from stationtt.report.page import Block, Details, Plot, Section, Table
 from stationtt.report.station.axes import legend, style, zero_line
 from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.wording import counted, listed, number, shown
 from stationtt.station.body.scatter import FEWEST_FOR_SCATTER
+from stationtt.station.fit.clustered import FEWEST_CLUSTERS
 from stationtt.station.phases.screening import CLASS_LIMITS_KM, DEPTH_CLASSES
 from stationtt.station.phases.timing import FALLBACK
 from stationtt.station.study import Study
@@ -23,7 +24,8 @@ from stationtt.station.study import Study
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_DRAWN, _MOST_TOLD, _MOST_NAMED, _FEWEST_TOLD = 12, 2, 8, 10
+_MOST_DRAWN, _MOST_SECTORS, _MOST_NAMED = 12, 8, 8
+_MOST_TOLD, _FEWEST_TOLD = 2, 10
 _SHALLOW_KM, _DEEP_KM = CLASS_LIMITS_KM
 _DEPTH_LABELS = (
     f"to {_SHALLOW_KM:g} km",
@@ -37,6 +39,11 @@ def _overall(study: Study) -> pd.DataFrame:
     """One row for each of ``phase_samples.used``, and in its order."""
     table = study.phases
     return table[(table["depths"] == "all") & (table["quadrant"] == "all")].reset_index(drop=True)
+
+
+def _class_means(study: Study) -> pd.DataFrame:
+    table = study.phases
+    return table[(table["depths"] != "all") & (table["quadrant"] == "all") & table["std_s"].notna()]
 
 
 def _beyond_bath(study: Study) -> np.ndarray:
@@ -65,9 +72,8 @@ def findings(study: Study) -> Iterator[Finding]:
             f"Of the phases that Båth's tables lack, the mean residual is {listed(means)}.",
             Rank.MINOR,
         )
-    table = study.phases
-    rows = table[(table["phase"] == "P") & (table["against"] == study.reference.name)]
-    rows = rows[(rows["quadrant"] == "all") & (rows["depths"] != "all") & rows["low_s"].notna()]
+    rows = _class_means(study).dropna(subset="low_s")
+    rows = rows[(rows["phase"] == "P") & (rows["against"] == study.reference.name)]
     if (rows["depths"] != DEPTH_CLASSES[0]).any():
         means = [f"{_mean(row)} for {row['depths']}" for _, row in rows.iterrows()]
         yield Finding(
@@ -105,7 +111,9 @@ def sections(study: Study) -> Iterator[Section]:
         return
     adds = _beyond_bath(study).sum() >= FEWEST_FOR_SCATTER
     blocks: list[Block] = [*_notes(study)]
-    drawn = overall[overall["n"] >= FEWEST_FOR_SCATTER].nlargest(_MOST_DRAWN, "n").sort_index()
+    means = _class_means(study)[["phase", "against"]]
+    has_mean = pd.MultiIndex.from_frame(overall[list(means)]).isin(pd.MultiIndex.from_frame(means))
+    drawn = overall[has_mean].nlargest(_MOST_DRAWN, "n").sort_index()
     if adds and len(drawn):
         other = f", or † against {FALLBACK}" * any(drawn["against"] != study.reference.name)
         caption = (
@@ -114,36 +122,54 @@ def sections(study: Study) -> Iterator[Section]:
             "open symbol has too few regions for one. Under each phase is its number of readings."
         )
         blocks.append(Plot("phases", partial(phase_figure, study, drawn), caption))
-    blocks.append(_table(study, overall, fold=bool(adds and len(drawn))))
+        blocks.append(Details("Residuals of every phase", _tables(study, overall)))
+    else:
+        blocks += _tables(study, overall)
     yield Section("Every phase, at every depth", blocks, appendix=not adds)
 
 
-def _table(study: Study, overall: pd.DataFrame, fold: bool) -> Table:
-    table, columns = study.phases, ["phase", "n", "mean_s", "std_s", "standard_error_s"]
-    frame = shown(overall[columns], *columns)
-    frame.insert(1, "Against", [reference_title(name, short=True) for name in overall["against"]])
+def _tables(study: Study, overall: pd.DataFrame) -> list[Block]:
     cells: dict[str, dict[tuple[str, str], str]] = {}
-    for phase, against, depths, quadrant, count, mean in table.iloc[:, :6].to_numpy().tolist():
+    for phase, against, depths, quadrant, count, mean in study.phases.iloc[:, :6].to_numpy():
         if (depths == "all") != (quadrant == "all"):
-            heading = depths if quadrant == "all" else quadrant
             text = f"{number(mean, 1, True)}\N{NO-BREAK SPACE}({count:,})"
-            cells.setdefault(heading, {})[phase, against] = text
+            cells.setdefault(depths if quadrant == "all" else quadrant, {})[phase, against] = text
     keys = list(zip(overall["phase"], overall["against"], strict=True))
-    sectors = study.sectors.names if len(study.sectors) <= 4 else ()
-    for heading in (name for name in (*DEPTH_CLASSES, *sectors) if name in cells):
-        title = heading.capitalize() if heading in DEPTH_CLASSES else heading
-        frame[title] = [cells[heading].get(each, "") for each in keys]
-    caption = (
-        "Residuals of every phase. The standard error is clustered by source region where there "
-        f"are five. Then the mean in s (and n) by depth, parted at {_SHALLOW_KM:g} and "
-        f"{_DEEP_KM:g} km{', and by direction' * bool(sectors)}. The file crosses depth with "
-        "direction."
+
+    def frame(columns: list[str], headings: dict[str, str]) -> pd.DataFrame:
+        left = shown(overall[["phase", *columns]], "phase", *columns)
+        left.insert(1, "Against", [reference_title(name, short=True) for _, name in keys])
+        there = {heading: cells[name] for name, heading in headings.items() if name in cells}
+        return left.assign(**{h: [own.get(key, "") for key in keys] for h, own in there.items()})
+
+    by_depth = frame(
+        ["n", "mean_s", "std_s", "standard_error_s"],
+        dict(zip(DEPTH_CLASSES, map(str.capitalize, _DEPTH_LABELS), strict=True)),
     )
-    return Table(frame, caption, "phases", fold=fold or None)
+    caption = (
+        "Residuals of every phase, then their mean in s (and n) by focal depth. The standard error "
+        f"is clustered by source region where there are {FEWEST_CLUSTERS}."
+    )
+    tables: list[Block] = [Table(by_depth, caption, "phases", fold=False)]
+    if len(study.sectors) <= _MOST_SECTORS and cells.keys() & set(study.sectors.names):
+        caption = "The mean in s (and n) by direction. The file crosses depth with direction."
+        by_sector = frame([], {name: name for name in study.sectors.names})
+        tables.append(Table(by_sector, caption, "phases", fold=False))
+    return tables
+
+
+def pointed_readings(study: Study) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The readings, and the words for any further column of residuals that a pointer shows."""
+    table = study.readings
+    stands_in = table["residual_s"].isna() & table["phase_residual_s"].notna()
+    if not stands_in.any():
+        return table, {}
+    fallback = table["phase_residual_s"].where(stands_in)
+    return table.assign(fallback_s=fallback), {"fallback_s": FALLBACK}
 
 
 def phase_figure(study: Study, drawn: pd.DataFrame) -> "Figure":
-    samples, table = study.phase_samples, study.phases
+    samples = study.phase_samples
     figure, (axes,) = panels(height_in=2.7, top=0.3, bottom=0.45)
     parts = []
     for place, index in enumerate(drawn.index):
@@ -153,11 +179,11 @@ def phase_figure(study: Study, drawn: pd.DataFrame) -> "Figure":
     place, residual, row = map(np.concatenate, zip(*parts, strict=True))
     depth_class = samples.depth_class[row]
     x = place + 0.27 * (depth_class - 1) + np.random.default_rng(0).uniform(-0.08, 0.08, len(row))
-    axes.plot(x, residual, ".", color="0.72", ms=2.5, mew=0)
+    axes.plot(x, residual, ".", color="0.62", ms=3, mew=0)
     mark_readings(axes, x, residual, row)
 
     places = drawn[["phase", "against"]].assign(place=range(len(drawn)))
-    means = table[(table["quadrant"] == "all") & table["std_s"].notna()].merge(places)
+    means = _class_means(study).merge(places)
     handles = []
     for index, (depths, label) in enumerate(zip(DEPTH_CLASSES, _DEPTH_LABELS, strict=True)):
         own = means[means["depths"] == depths]
@@ -167,6 +193,8 @@ def phase_figure(study: Study, drawn: pd.DataFrame) -> "Figure":
             axes.plot(x[~firm], own["mean_s"][~firm], ls="", ms=4, mfc="white", **look)
             handles += axes.plot(x[firm], own["mean_s"][firm], ls="", ms=4, label=label, **look)
     zero_line(axes)
+    edges = np.arange(0.5, len(drawn) - 1)
+    axes.vlines(edges, 0, 1, "0.9", lw=0.6, zorder=0, transform=axes.get_xaxis_transform())
     daggers = np.where(drawn["against"] != study.reference.name, "†", "")
     labels = drawn["phase"] + daggers + drawn["n"].map("\n{:,}".format)
     axes.set_xticks(range(len(drawn)), labels, size=8)
