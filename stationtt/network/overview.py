@@ -49,15 +49,19 @@ def overview(
             for crust, row in zip(CRUSTS, wave.crusts, strict=True):
                 crusts.append({"station": station, "phase": phase, "crust": crust} | row)
     stations, phases = np.nonzero(listed)
-    key = pd.MultiIndex.from_arrays([stations, np.array(STUDIED_PHASES)[phases]], names=_KEY)
-    columns = {"n": counts[listed].sum(axis=1)}
+    columns = {"station": stations, "phase": np.array(STUDIED_PHASES)[phases]}
+    columns["n"] = counts[listed].sum(axis=1)
     columns |= {f"n_{name}": counts[listed][:, i] for i, name in enumerate(sectors.names)}
     columns |= {name: column.to_numpy()[stations] for name, column in places.items()}
 
+    phase_numbers = pd.Index(STUDIED_PHASES)
+
     def take(rows: pd.DataFrame, **names: str) -> None:
-        at = pd.MultiIndex.from_frame(rows[_KEY]).get_indexer(key)
+        at = rows["station"].to_numpy(int), phase_numbers.get_indexer(rows["phase"])
         for name, source in names.items():
-            columns[name] = np.append(rows[source].to_numpy(float), np.nan)[at]
+            grid = np.full(listed.shape, np.nan)
+            grid[at] = rows[source].to_numpy(float)
+            columns[name] = grid[listed]
 
     velocity, error = "velocity_km_s", "standard_error_km_s"
     scatter = tables["quadrants"][tables["quadrants"]["quantity"].str.endswith("-O")]
@@ -79,4 +83,4 @@ def overview(
         "crust"
     ):
         take(rows, **{f"{crust}_km_s": velocity, f"{crust}_error_km_s": error})
-    return pd.DataFrame(columns, key).reset_index().reindex(columns=overview_columns(sectors))
+    return pd.DataFrame(columns).reindex(columns=overview_columns(sectors))

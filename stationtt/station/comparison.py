@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stationtt.earth.traveltimes import NORMAL_DEPTH_KM, TravelTimes
-from stationtt.station.results import joined
+from stationtt.station.results import stacked
 from stationtt.station.samples import BODY_WAVES, STUDIED_PHASES
 
 
@@ -29,14 +29,15 @@ def comparison_table(
         for other in others:
             depths = [0.0, NORMAL_DEPTH_KM] if phase in BODY_WAVES else [0.0]
             for depth in dict.fromkeys(own_depth(other, each) for each in depths):
-                own = times.time(phase, distance, own_depth(times, depth))
-                for branch in (name for name in other.phases if main_phase(name) == phase):
+                branches = [name for name in other.phases if main_phase(name) == phase]
+                own = times.time(phase, distance, own_depth(times, depth)) if branches else np.nan
+                for branch in branches if np.isfinite(own).any() else ():
                     difference = own - other.time(branch, distance, depth)
                     part = {"phase": branch, "against": other.name, "against_depth_km": depth}
                     values = {"distance_deg": distance, "difference_s": difference}
-                    parts.append(pd.DataFrame(part | values).dropna())
+                    parts.append(part | values)
     columns = ["phase", "against", "against_depth_km", "distance_deg", "difference_s"]
-    return joined(parts, columns, "the curves share no phase and distance")
+    return stacked(parts, columns, "the curves share no phase and distance", columns[-1])
 
 
 def reflection_table(times: TravelTimes) -> pd.DataFrame:
@@ -52,6 +53,7 @@ def reflection_table(times: TravelTimes) -> pd.DataFrame:
             "distance_deg": distance,
             "twice_half_minus_reflected_s": twice,
         }
-        parts.append(pd.DataFrame(part).dropna())
+        parts.append(part)
     columns = ["phase", "distance_deg", "twice_half_minus_reflected_s"]
-    return joined(parts, columns, "there is no curve for PP or SS at twice a distance of P or S")
+    reason = "there is no curve for PP or SS at twice a distance of P or S"
+    return stacked(parts, columns, reason, columns[-1])

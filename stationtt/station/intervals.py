@@ -13,7 +13,7 @@ from stationtt.earth.references import named_reference
 from stationtt.earth.traveltimes import NORMAL_DEPTH_KM, TravelTimes
 from stationtt.errors import InputError
 from stationtt.station.comparison import own_depth
-from stationtt.station.results import joined
+from stationtt.station.results import stacked
 from stationtt.station.samples import has_surface_wave
 
 BATH_SIGMAS_S = {"S-P": 6.5, "PP-P": 8.5, "SS-S": 10.7, "L-S": 126 + 8.4, "M-P": 198 + 5.0}
@@ -98,8 +98,8 @@ def accuracy_table(
             "distance_error_deg": slope * sigma,
             "depth_term_deg_per_10_km": curve.depth_term_deg(distance),
         }
-        parts.append(pd.DataFrame(part).dropna(subset="slope_deg_s"))
-    return joined(parts, list(part), "no two curves share a distance")
+        parts.append(part)
+    return stacked(parts, list(part), "no two curves share a distance", "slope_deg_s")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The printed Jeffreys–Bullen tables."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from stationtt.earth.geometry import KM_PER_DEG, Floats
 from stationtt.earth.package_data import packaged_table
 from stationtt.earth.rays.models import hodgson_velocities
 from stationtt.earth.rays.velocity_model import VelocityModel
-from stationtt.earth.tables.tabulated import HermiteCurve, Tabulated
+from stationtt.earth.tables.tabulated import TABLE_COLUMNS, HermiteCurve, Tabulated
 from stationtt.earth.traveltimes import NORMAL_DEPTH_KM, Arrivals, is_shear_leg
 
 STONELEY_VELOCITY_KM_S = 3.972
@@ -28,7 +29,7 @@ class JeffreysBullen(Tabulated):
 
     def __init__(self) -> None:
         times = packaged_table("jb-times")
-        table = pd.concat([times, _with_allowances(times), _depth_phase(times)])
+        table = pd.concat([times, _derived(times)])
         super().__init__(
             pd.concat([_mirrored(table), stoneley_line()]),
             name="jb",
@@ -124,27 +125,32 @@ def _mirrored(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table, rows.assign(distance_deg=-rows["distance_deg"])])
 
 
-def _shifted(curve: pd.DataFrame, nodes: pd.DataFrame, shift_s: pd.Series) -> pd.DataFrame:
+def _curves(table: pd.DataFrame, values: str, *keys: str) -> dict[Any, Floats]:
+    """Distances and values, as (2, node), under each key."""
+    table = table.sort_values("distance_deg")
+    nodes = table[["distance_deg", values]].to_numpy(float).T
+    return {key: nodes[:, rows] for key, rows in sorted(table.groupby(list(keys)).indices.items())}
+
+
+def _shifted(curve: Floats, shift: Floats) -> Floats:
     """A curve plus a shift that is known at coarser nodes, within those nodes."""
-    shift = HermiteCurve(nodes["distance_deg"].to_numpy(float), shift_s.to_numpy(float))
-    time = curve["time_s"] + shift(curve["distance_deg"].to_numpy(float))[0]
-    return curve.assign(time_s=time).dropna()
+    time = curve[1] + HermiteCurve(*shift)(curve[0])[0]
+    return np.array([curve[0], time])[:, np.isfinite(time)]
 
 
-def _with_allowances(times: pd.DataFrame) -> pd.DataFrame:
-    """Phases printed for a surface focus only, brought to each depth."""
-    surface = dict(list(times[times["depth_km"] == 0].groupby("phase")))
-    allowances = packaged_table("jb-depth-allowances").sort_values("distance_deg")
-    rows = []
-    for (phase, depth), nodes in allowances.groupby(["phase", "depth_km"]):
-        rows.append(_shifted(surface[phase], nodes, -nodes["subtract_s"]).assign(depth_km=depth))
-    return pd.concat(rows)
-
-
-def _depth_phase(times: pd.DataFrame) -> pd.DataFrame:
-    """pP from P and the printed interval pP−P, which vanishes at the surface."""
-    direct = dict(list(times[times["phase"] == "P"].groupby("depth_km")))
-    rows = [direct[0.0].query("30 <= distance_deg <= 100")]
-    for depth, nodes in packaged_table("jb-pP-minus-P").groupby("depth_km"):
-        rows.append(_shifted(direct[depth], nodes, nodes["time_s"]))
-    return pd.concat(rows).assign(phase="pP")
+def _derived(times: pd.DataFrame) -> pd.DataFrame:
+    """Phases printed for a surface focus only, brought to each depth, and pP from pP−P."""
+    printed = _curves(times, "time_s", "phase", "depth_km")
+    allowances = _curves(packaged_table("jb-depth-allowances"), "subtract_s", "phase", "depth_km")
+    curves = {
+        (phase, depth): _shifted(printed[phase, 0], nodes * [[1], [-1]])
+        for (phase, depth), nodes in allowances.items()
+    }
+    direct = printed["P", 0]  # the interval vanishes at the surface
+    curves["pP", 0] = direct[:, (direct[0] >= 30) & (direct[0] <= 100)]
+    for depth, nodes in _curves(packaged_table("jb-pP-minus-P"), "time_s", "depth_km").items():
+        curves["pP", depth] = _shifted(printed["P", depth], nodes)
+    sizes = [each.shape[1] for each in curves.values()]
+    columns = [np.repeat(each, sizes) for each in zip(*curves, strict=True)]
+    columns += list(np.concatenate(list(curves.values()), axis=1))
+    return pd.DataFrame(dict(zip(TABLE_COLUMNS, columns, strict=True)))

@@ -9,7 +9,7 @@ from scipy import special, stats
 from stationtt.earth.geometry import Floats
 from stationtt.station.fit.clustered import clustered_means
 from stationtt.station.fit.fitting import Fit
-from stationtt.station.results import joined, result_table
+from stationtt.station.results import result_table, stacked
 from stationtt.station.samples import (
     SURFACE_WAVE_LIMIT_DEG,
     Sample,
@@ -28,6 +28,10 @@ QUADRANT_COLUMNS = [
     *("quantity", "against", "quadrant", "n", "mean_s", "sigma_s", "std_s", "standard_error_s"),
     *("sigma_over_root_n_s", "low_s", "high_s", "regions", "clustered_low_s", "clustered_high_s"),
     *("sigma_low_s", "sigma_high_s", "reason"),
+]
+_BAND_COLUMNS = [
+    *("quantity", "quadrant", "from_deg", "to_deg", "n", "min_s", "max_s", "mean_s"),
+    "mean_correction_s",
 ]
 
 
@@ -141,24 +145,29 @@ def band_table(fit: Fit, sectors: Sectors) -> pd.DataFrame:
             np.concatenate([getattr(segment, name) for segment in segments])
             for name in ("distance_deg", "sector", "curve_s")
         )
-        width = 10 * fit.curves.step_deg
-        band = band_index(distance, width)
-        start, end = band * width, (band + 1) * width
-        if is_surface_reflection(phase):
-            start = np.where(band == 0, 0, ((band - 1) // 2 * 2 + 1) * width)
-            end = np.minimum(np.where(band == 0, width, start + 2 * width), 180)
-        frame = pd.DataFrame({"sector": sector, "from_deg": start, "to_deg": end, "r": residual})
-        frame = pd.concat([frame.assign(sector=len(sectors)), frame[sector >= 0]]).dropna()
-        table = frame.groupby(["sector", "from_deg", "to_deg"])["r"].agg(
-            ["size", "min", "max", "mean"]
+        known, width = np.isfinite(residual), 10 * fit.curves.step_deg
+        band, sector, residual = band_index(distance[known], width), sector[known], residual[known]
+        paired = is_surface_reflection(phase)
+        if paired:
+            band = np.where(band == 0, 0, (band - 1) // 2 * 2 + 1)
+        # Each reading counts in its sector, and again in all.
+        bands, aimed = band.max(initial=0) + 1, sector >= 0
+        cell = np.concatenate(
+            [sector[aimed] * np.intp(bands) + band[aimed], len(sectors) * bands + band]
         )
-        table.columns = ["n", "min_s", "max_s", "mean_s"]
-        table = table.reset_index().assign(
-            quantity=quantity, mean_correction_s=lambda t: -t["mean_s"]
-        )
-        parts.append(table.assign(quadrant=np.array([*sectors.names, "all"])[table["sector"]]))
-    columns = ["quantity", "quadrant", "from_deg", "to_deg", "n", "min_s", "max_s", "mean_s"]
-    return joined(parts, [*columns, "mean_correction_s"], NO_CURVE)
+        residual = np.concatenate([residual[aimed], residual])
+        least, most = np.full((2, (len(sectors) + 1) * bands), [[np.inf], [-np.inf]])
+        np.minimum.at(least, cell, residual)
+        np.maximum.at(most, cell, residual)
+        count = np.bincount(cell)
+        cells = np.flatnonzero(count)
+        mean = np.bincount(cell, residual)[cells] / count[cells]
+        sector, band = np.divmod(cells, bands)
+        end = (band + 1 + (paired & (band > 0))) * width
+        values = [quantity, np.array([*sectors.names, "all"])[sector], band * width]
+        values += [np.minimum(end, 180) if paired else end, count[cells], least[cells], most[cells]]
+        parts.append(dict(zip(_BAND_COLUMNS, [*values, mean, -mean], strict=True)))
+    return stacked(parts, _BAND_COLUMNS, NO_CURVE)
 
 
 def normality_table(samples: Mapping[str, Sample]) -> pd.DataFrame:

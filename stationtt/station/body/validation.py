@@ -37,12 +37,14 @@ def validation_table(fit: Fit, references: Sequence[TravelTimes], depth_km: Floa
     for held_out in ("event", "region") if samples else ():
         unseen = _unseen_residuals(samples, held_out)
         for phase, sample in samples.items():
-            residuals = pd.DataFrame(tables[phase] | unseen[phase]).dropna()
+            models = tables[phase] | unseen[phase]
+            residuals = np.array(list(models.values()))
+            residuals = residuals[:, np.isfinite(residuals).all(axis=0)]
             enough = held_out == "event" or len(np.unique(sample.region)) >= _FEWEST_REGIONS
-            if enough and len(residuals) >= FEWEST_FOR_VALIDATION:
+            if enough and residuals.shape[1] >= FEWEST_FOR_VALIDATION:
                 rows += [
-                    [phase, held_out, model, len(r), r.mean(), r.std(), np.sqrt(np.mean(r**2))]
-                    for model, r in residuals.items()
+                    [phase, held_out, model, len(r), r.mean(), r.std(ddof=1), np.mean(r**2) ** 0.5]
+                    for model, r in zip(models, residuals, strict=True)
                 ]
     columns = ["phase", "held_out", "model", "n", "mean_s", "std_s", "rms_s"]
     return result_table(rows, columns, f"no body wave has {FEWEST_FOR_VALIDATION} usable readings")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, floor
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from stationtt.earth.traveltimes import TravelTimes
 from stationtt.station.fit.body_curves import Departures
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.fit.lines import Line
-from stationtt.station.results import joined
+from stationtt.station.results import stacked
 from stationtt.station.samples import DIFFERENCES, SURFACE_WAVE_LIMIT_DEG
 
 WIDEST_GAP_DEG = 15.0
@@ -68,6 +69,9 @@ class Curves:
 
     def band(self, quantity: str, distance_deg: Floats) -> pd.DataFrame:
         """A phase (``S``) or a difference (``S-P``) with its 95% band; NaN where not covered."""
+        return pd.DataFrame(self._band(quantity, distance_deg))
+
+    def _band(self, quantity: str, distance_deg: Floats) -> dict[str, Floats]:
         phases = quantity.split("-")
         time, variance = np.zeros((2, len(distance_deg)))
         design = np.zeros((len(distance_deg), len(self.departures.mean)))
@@ -83,28 +87,30 @@ class Curves:
         variance += (design @ self.departures.covariance * design).sum(axis=1)
         half = special.stdtrit(min(map(self.freedom, phases)), 0.975) * np.sqrt(variance.clip(0))
         values = [distance_deg, time, time - half, time + half]
-        return pd.DataFrame(dict(zip(_BAND_COLUMNS, values, strict=True)))
+        return dict(zip(_BAND_COLUMNS, values, strict=True))
 
-    def _nodes(self, quantity: str) -> pd.DataFrame:
+    def _nodes(self, quantity: str) -> dict[str, Any]:
         """The band at even steps, with one blank row to mark each gap."""
         last = self.stretches[quantity.split("-")[0]].max()
         nodes = np.round(np.arange(round(last / self.step_deg) + 1) * self.step_deg, 6)
-        band = self.band(quantity, nodes)
-        known = band["time_s"].notna()
-        return band[known | (known.shift(fill_value=False) & known[::-1].cummax())]
+        band = self._band(quantity, nodes)
+        known = np.isfinite(band["time_s"])
+        more_follow = np.maximum.accumulate(known[::-1])[::-1]
+        rows = known | (np.append(False, known[:-1]) & more_follow)
+        return {name: column[rows] for name, column in band.items()}
 
     def table(self) -> pd.DataFrame:
-        parts = [self._nodes(p).assign(phase=p, depth_km=self.depth_km) for p in self.stretches]
+        parts = [self._nodes(p) | {"phase": p, "depth_km": self.depth_km} for p in self.stretches]
         reason = f"no phase has {FEWEST_FOR_CURVE} usable readings at neighbouring distances"
-        return joined(parts, ["phase", "depth_km", *_BAND_COLUMNS], reason)
+        return stacked(parts, ["phase", "depth_km", *_BAND_COLUMNS], reason)
 
     def differences(self) -> pd.DataFrame:
         parts = [
-            self._nodes(name).assign(difference=name)
+            self._nodes(name) | {"difference": name}
             for name in DIFFERENCES
             if set(name.split("-")) <= self.stretches.keys()
         ]
-        return joined(parts, ["difference", *_BAND_COLUMNS], "no two curves share a distance")
+        return stacked(parts, ["difference", *_BAND_COLUMNS], "no two curves share a distance")
 
 
 def _node_step(distances: Mapping[str, Floats]) -> float:
