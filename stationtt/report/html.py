@@ -80,7 +80,8 @@ def _grid(table: Table) -> _Grid:
         first, *others = (escape(cell, quote=False) for cell in row)
         if table.links and table.links[index]:
             first = f'<a href="{quote(table.links[index])}">{first}</a>'
-        anchor = f' id="{escape(table.anchors[index])}"' if table.anchors else ""
+        anchor = table.anchors[index] if table.anchors else ""
+        anchor = anchor and f' id="{escape(anchor)}"'
         rows.append(f"<tr{anchor}><td>{'</td><td>'.join([first, *others])}</td></tr>")
     return _Grid(numeric, rows, round(min(1, _PRINTED_DIGITS / max(digits, 1)), 2))
 

@@ -50,7 +50,7 @@ class Table:
     fold: bool | None = None
     #: Whether the fold starts open.
     unfolded: bool = False
-    #: A name for each row, by which a figure links to it.
+    #: A name for each row (or empty), by which a figure links to it.
     anchors: Sequence[str] = ()
 
 

@@ -21,9 +21,7 @@ def test_every_kind_of_cell_reads_back(tmp_path, monkeypatch):
             "=float": [1.25, np.nan, -1e-5, np.inf, 0.0],
             "count": pd.array([1, None, 3, 4, 5], "Int64"),
             "used": [True, False, True, True, False],
-            "time": pd.to_datetime(
-                ["1907-01-04 05:31:20.25", None, *["2020-02-29 0:0:0.0"] * 3]
-            ),
+            "time": pd.to_datetime(["1907-01-04 05:31:20.25", None, *["2020-02-29 0:0:0.0"] * 3]),
             "early": pd.to_datetime([*["1950-01-01 00:00"] * 4, "1889-04-17 17:21"]),
             "kind": pd.Categorical(["a", "", "b", None, "a"]),
         }
