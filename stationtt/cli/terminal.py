@@ -2,6 +2,7 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -9,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+WIDTH = 80
+_GAP = 2
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -19,6 +22,12 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     print(printable(text))
+
+
+def say_wrapped(text: str, bullet: str = "") -> None:
+    indent = " " * len(bullet)
+    wrapper = textwrap.TextWrapper(WIDTH, bullet, indent, break_on_hyphens=False)
+    say(wrapper.fill(text))
 
 
 def warn(text: str) -> None:
@@ -44,6 +53,30 @@ def show_table(table: "pd.DataFrame", title: str = "", decimals: int = 2) -> Non
         say(title)
     # Wide enough for any table, so that no number is ever cut short.
     Console(width=10_000, highlight=False).print(shown)
+
+
+def show_within_width(table: "pd.DataFrame", title: str) -> None:
+    """A table of short cells; columns that do not fit follow below, after the first one again."""
+    from stationtt.report.cell_text import format_cells
+
+    if table.empty:
+        return
+    lines = [tuple(map(str, table.columns)), *format_cells(table, minus="-")]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    parts: list[list[int]] = [[]]
+    for index in range(1, len(widths)):
+        if parts[-1] and widths[0] + sum(_GAP + widths[k] for k in [*parts[-1], index]) > WIDTH:
+            parts.append([])
+        parts[-1].append(index)
+    say("")
+    say_wrapped(title)
+    for part in parts:
+        rows = [
+            line[0].ljust(widths[0]) + "".join(line[k].rjust(_GAP + widths[k]) for k in part)
+            for line in lines
+        ]
+        rows.insert(1, "─" * len(rows[0]))
+        say("\n".join(row.rstrip() for row in rows) + "\n" * (part is not parts[-1]))
 
 
 @contextmanager

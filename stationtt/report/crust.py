@@ -9,14 +9,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from stationtt.report.figures import COLOURS, thinned
-from stationtt.report.page import Block, Note, Plot, Table
-from stationtt.report.station.axes import VELOCITY, grid, interval_bars, legend, style
+from stationtt.report.figures import COLOURS, mark_readings, thinned
+from stationtt.report.page import Block, Details, Note, Plot, Table
+from stationtt.report.station.axes import VELOCITY, estimates, grid, legend, style
 from stationtt.report.wording import crossed, listed, shown, spans, table_block
 from stationtt.station.fit.selection import SURFACE_VELOCITY_RANGE_KM_S
-from stationtt.station.surface.crust_velocities import CRUSTS, crust_design
+from stationtt.station.surface.crust_regression import CRUSTS, crust_design
 from stationtt.station.surface.held_out import FOLDS
-from stationtt.station.surface.robust import JudgedPaths, RobustWave
+from stationtt.station.surface.judged_paths import JudgedPaths
+from stationtt.station.surface.robust import RobustWave
 
 Tables = Mapping[str, pd.DataFrame]
 # A miss above this share of that of one velocity is no gain to speak of.
@@ -39,6 +40,11 @@ _FALSE: dict[str, Any] = {
 }
 
 
+def crust_gains(misses: Mapping[Any, float]) -> bool:
+    """Whether the crust predicts unseen regions better than one velocity does."""
+    return "crust" in misses and misses["crust"] <= _LEAST_GAIN * misses["one velocity"]
+
+
 def crust_findings(velocities: pd.DataFrame, validation: pd.DataFrame, noun: str) -> Iterator[str]:
     for phase, rows in velocities.dropna(subset="velocity_km_s").groupby("phase", sort=False):
         values = (
@@ -53,12 +59,14 @@ def crust_findings(velocities: pd.DataFrame, validation: pd.DataFrame, noun: str
                 f" {misses['crust']:.1f}%, the {noun}s by {misses['quadrants']:.1f}% and one"
                 f" velocity by {misses['one velocity']:.1f}%."
             )
-            if misses["crust"] > _LEAST_GAIN * misses["one velocity"]:
+            if not crust_gains(misses.to_dict()):
                 test += " The crust therefore explains little here."
         yield f"{phase} travels at {listed(values)}.{test}"
 
 
-def crust_blocks(waves: Mapping[str, RobustWave], tables: Tables, noun: str) -> list[Block]:
+def crust_blocks(
+    waves: Mapping[str, RobustWave], tables: Tables, noun: str, one_station: bool = False
+) -> list[Block]:
     """``tables`` has ``crust_velocities``, ``velocity_validation`` and ``crust_dispersion``."""
     table = tables["crust_velocities"]
     judged = {
@@ -73,7 +81,7 @@ def crust_blocks(waves: Mapping[str, RobustWave], tables: Tables, noun: str) -> 
     blocks: list[Block] = [
         Plot(
             "crust",
-            partial(_crust_figure, judged, table),
+            partial(_crust_figure, judged, table, one_station),
             "Velocity against the path's share of oceanic crust. The line is the fit, and its ends"
             " are the two velocities, with 95% intervals. False readings beyond the scale are"
             " drawn on its edge.",
@@ -86,6 +94,7 @@ def crust_blocks(waves: Mapping[str, RobustWave], tables: Tables, noun: str) -> 
             " longer ones."
         ),
     ]
+    more: list[Block] = []
     misses = tables["velocity_validation"]
     if len(misses):
         models = misses["model"].replace({"quadrants": f"{noun}s"}).str.capitalize()
@@ -94,16 +103,16 @@ def crust_blocks(waves: Mapping[str, RobustWave], tables: Tables, noun: str) -> 
             " folds). False readings between 1.5 and 6 km/s count too, alike for every model."
         )
         frame = crossed(misses, "phase", models, misses["median_miss_percent"])
-        blocks += table_block(frame, caption, "velocity_validation", 1)
+        more += table_block(frame, caption, "velocity_validation", 1)
     dispersion = tables["crust_dispersion"]
     if dispersion.duplicated(["phase", "crust"]).any():
         caption = "Group velocity against period for each crust, with 95% intervals."
-        blocks.append(Plot("crust-dispersion", partial(_dispersion_figure, dispersion), caption))
-    return blocks
+        more.append(Plot("crust-dispersion", partial(_dispersion_figure, dispersion), caption))
+    return blocks + [Details("The crust on unseen regions, and by period", more)] * bool(more)
 
 
-def _crust_figure(waves: Mapping[str, JudgedPaths], table: pd.DataFrame) -> Figure:
-    figure, axes = grid(len(waves), "Share of oceanic crust", VELOCITY, row_in=3.0)
+def _crust_figure(waves: Mapping[str, JudgedPaths], table: pd.DataFrame, marked: bool) -> Figure:
+    figure, axes = grid(len(waves), "Share of oceanic crust", VELOCITY, row_in=2.1)
     along = np.linspace(0, 1, 21)
     for each, (phase, judged) in zip(axes, waves.items(), strict=True):
         judged = judged[thinned(len(judged))]
@@ -114,10 +123,13 @@ def _crust_figure(waves: Mapping[str, JudgedPaths], table: pd.DataFrame) -> Figu
         ends = table[table["phase"] == phase]
         velocities = ends["velocity_km_s"].to_numpy(float)
         each.plot(along, 1 / (crust_design(along) @ (1 / velocities)), "k", lw=1.2)
-        each.errorbar([0, 1], velocities, interval_bars(ends), fmt="ks", ms=4, lw=1.2, capsize=2)
+        bars = ends["low_km_s"], ends["high_km_s"]
+        estimates(each, [0, 1], velocities, *bars, color="k", marker="s")
         low, high = each.get_ylim()
         limits = max(low - 0.3, slowest), min(high + 0.6, fastest)
         each.plot(fraction[~wave], velocity[~wave].clip(*limits), zorder=1, **_FALSE)
+        if marked:
+            mark_readings(each, fraction, velocity.clip(*limits), judged.paths.row)
         each.set(title=phase, xlim=(-0.04, 1.04), ylim=limits)
     legend(
         figure,
@@ -136,8 +148,8 @@ def _dispersion_figure(table: pd.DataFrame) -> Figure:
         for crust, index in zip(CRUSTS, (1, 0), strict=True):
             rows = table[(table["phase"] == phase) & (table["crust"] == crust)]
             if len(rows):
-                values = rows["period_s"], rows["velocity_km_s"], interval_bars(rows)
-                handles[crust] = each.errorbar(*values, ms=4, lw=0.9, label=crust, **style(index))
+                values = rows[["period_s", "velocity_km_s", "low_km_s", "high_km_s"]].to_numpy().T
+                handles[crust] = estimates(each, *values, ls="-", label=crust, **style(index))
         each.set_title(phase)
     legend(figure, list(handles.values()))
     return figure

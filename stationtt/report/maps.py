@@ -4,10 +4,11 @@ from functools import cache
 from importlib.resources import files
 
 import numpy as np
+from contourpy import contour_generator
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from scipy.ndimage import map_coordinates
 
-from stationtt.earth.crust import is_oceanic
 from stationtt.earth.geometry import Floats
 
 LAND_COLOUR, OCEANIC_COLOUR = "#e4e1d8", "#dcebf5"
@@ -30,12 +31,17 @@ def land_fraction(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
     return land / cover.max()
 
 
-def draw_oceanic_crust(
-    axes: Axes, x: Floats, y: Floats, latitude: Floats, longitude: Floats
-) -> None:
-    oceanic = is_oceanic(latitude, longitude)
-    if oceanic.any():
-        axes.contourf(x, y, oceanic * 1.0, [0.5, 2], colors=OCEANIC_COLOUR, zorder=0)
+def contour_path(x: Floats, y: Floats, cover: Floats, filled: bool) -> Path:
+    """Where ``cover`` is over a half, or the edge of that, lightly enough for a small map."""
+    contours = contour_generator(x, y, cover, line_type="Separate", fill_type="OuterOffset")
+    if filled:
+        areas = zip(*contours.filled(0.5, 2), strict=True)
+        lines = [ring for points, starts in areas for ring in np.split(points, starts[1:-1])]
+    else:
+        lines = contours.lines(0.5)
+    # Every other point, and no specks: a page holds a dozen such maps.
+    parts = [Path(np.vstack([line[:-1:2], line[-1]])) for line in lines if len(line) > 7]
+    return Path.make_compound_path(*parts)
 
 
 def draw_land(

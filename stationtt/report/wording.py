@@ -1,5 +1,6 @@
 """How numbers and tables of a report are put into words."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -8,7 +9,6 @@ import pandas as pd
 from stationtt.earth.references import reference_title
 from stationtt.report.page import Block, Table
 
-SIGNIFICANCE = 0.05
 _HEADINGS = {
     "quantity": "Quantity",
     "difference": "Difference",
@@ -49,6 +49,24 @@ def spans(table: pd.DataFrame, low: str, high: str, places: int = 1) -> list[str
     return [span(a, b, places) for a, b in zip(table[low], table[high], strict=True)]
 
 
+def second_places(error_s: float) -> int:
+    """The decimals that a time with this standard error deserves."""
+    return 1 if abs(error_s) >= 0.5 else 2
+
+
+def degrees(distance_deg: np.ndarray) -> str:
+    """The range of some distances."""
+    places = 0 if distance_deg.max() >= 15 else 1
+    ends = dict.fromkeys(f"{end:.{places}f}" for end in (distance_deg.min(), distance_deg.max()))
+    return f"{'–'.join(ends)}°"
+
+
+def region_title(name: str) -> str:
+    """A Flinn–Engdahl name, which the list gives in capitals."""
+    name = re.sub(r"(?<=\w)'S\b", "'s", name.title())
+    return re.sub(r" (Of|The|And|De|Del)\b", lambda word: word[0].lower(), name)
+
+
 def chance(p_value: float) -> str:
     if pd.isna(p_value):
         return ""
@@ -74,23 +92,26 @@ def counted(count: int, noun: str) -> str:
 
 def shown(table: pd.DataFrame, *columns: str, **renamed: object) -> pd.DataFrame:
     """Columns under their printed headings; a keyword's heading is its name with spaces."""
-    frame = table[list(columns)].rename(columns=_HEADINGS)
-    for name in ("Quantity", "Difference"):
-        if name in frame:
-            frame[name] = frame[name].map(dash)
-    frame = frame.assign(**{name.replace("_", " "): values for name, values in renamed.items()})
+    cells: dict[str, object] = {_HEADINGS.get(name, name): table[name] for name in columns}
+    for name in {"quantity", "difference"}.intersection(columns):
+        cells[_HEADINGS[name]] = table[name].map(dash)
+    cells |= {name.replace("_", " "): values for name, values in renamed.items()}
     if "reason" in table and (table["reason"] != "").any():
-        frame[_HEADINGS["reason"]] = table["reason"]
-    return frame
+        cells[_HEADINGS["reason"]] = table["reason"]
+    return pd.DataFrame(cells, index=table.index)
 
 
-def crossed(table: pd.DataFrame, rows: str, columns: pd.Series, values: object) -> pd.DataFrame:
+def crossed(table: pd.DataFrame, rows: str, columns: pd.Series, values: Iterable) -> pd.DataFrame:
     """A table turned so that ``columns`` run across, in the order in which they first come."""
-    frame = pd.DataFrame({"row": table[rows], "column": columns, "value": values})
-    wide = frame.pivot(index="row", columns="column", values="value")[columns.unique()]
-    if not pd.api.types.is_numeric_dtype(table[rows]):
-        wide = wide.loc[table[rows].unique()]
-    return wide.rename_axis(index=_HEADINGS.get(rows, rows), columns=None).reset_index()
+    labels = table[rows].tolist()
+    cells: dict[str, dict] = {}
+    for label, column, value in zip(labels, columns.tolist(), values, strict=True):
+        cells.setdefault(column, {})[label] = value
+    order = list(dict.fromkeys(labels))
+    if pd.api.types.is_numeric_dtype(table[rows]):
+        order.sort()
+    wide = {column: [own.get(label, np.nan) for label in order] for column, own in cells.items()}
+    return pd.DataFrame({_HEADINGS.get(rows, rows): order} | wide)
 
 
 def comparison_frame(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from stationtt.cli.arguments import Files, OutFolder
 from stationtt.cli.loading import input_paths, load
-from stationtt.cli.terminal import progress, say, show_table
+from stationtt.cli.terminal import progress, say, say_wrapped, show_within_width
 from stationtt.errors import InputError
 from stationtt.options.common import ReportOptions
 from stationtt.options.reading import ReadOptions
@@ -21,7 +21,8 @@ def analyze(
     from stationtt.api.analysis import Analysis
     from stationtt.api.studies import study_station
     from stationtt.output.staging import check_folder
-    from stationtt.report.station.document import headline
+    from stationtt.report.station import brief
+    from stationtt.report.station.contents import Story
 
     station = str(reading.station or "") or None
     if options.versus:
@@ -33,10 +34,15 @@ def analyze(
     readings = load(files, reading)
     with progress("Analyzing"):
         study = study_station(readings, station, options)
-        result = Analysis(study)
-        page = result.write(out, **output.keywords())
-    table = headline(study)
-    say(f"{result.station}: " + " ".join(result.findings[: 1 + result.simulated]))
-    if len(table.frame):
-        show_table(table.frame, f"\n{table.caption}")
+        story = Story(study)
+    # Outside the bar, whose thread would forbid a second process for the figures.
+    page = Analysis(study).write(out, **output.keywords())
+    say_wrapped(f"{study.station}: {' '.join(story.scope)}")
+    say("")
+    for finding in story.headlines:
+        say_wrapped(str(finding), "- ")
+    for caution in story.cautions:
+        say_wrapped(caution, "! ")
+    for table in (brief.residual_table(study), brief.velocity_table(study)):
+        show_within_width(table.frame, table.caption)
     say(f"\nReport: {page}")

@@ -1,5 +1,5 @@
 from stationtt.cli.arguments import Files, OutFolder
-from stationtt.cli.terminal import progress, say, show_table, warn
+from stationtt.cli.terminal import progress, say, show_within_width, warn
 from stationtt.options.reading import ReadOptions
 from stationtt.options.survey import SurveyOptions
 
@@ -14,6 +14,7 @@ def survey(
 ) -> None:
     """Scatter, quadrant means, terms and velocities of every station, with a map."""
     from stationtt.api.survey import survey as survey_stations
+    from stationtt.report.station import brief
 
     with progress("Surveying") as advance:
         result = survey_stations(
@@ -32,7 +33,10 @@ def survey(
         f"Stations with results: {stations['station'].nunique():,}; without:"
         f" {len(result.failures):,}."
     )
-    if len(stations):
-        best = stations.nlargest(_SHOWN, "n")[["station", "phase", "n", "mean_s", "sigma_s"]]
-        show_table(best, "\nThe best recorded")
+    for table in (
+        brief.best_recorded(stations, result.quadrants, _SHOWN),
+        brief.best_velocities(stations, _SHOWN),
+        brief.pooled_crust(result.crust_velocities),
+    ):
+        show_within_width(table.frame, table.caption)
     say(f"\nReport: {out / 'report.html'}")

@@ -1,17 +1,17 @@
 """Pieces that the figures of a station's report share."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
-from stationtt.earth.geometry import Floats, destination
-from stationtt.report.figures import COLOURS, MARKERS, panels, thinned
-from stationtt.report.maps import draw_land, draw_oceanic_crust
+from stationtt.earth.geometry import Floats
+from stationtt.report.figures import COLOURS, MARKERS, MAX_POINTS, mark_readings, panels, thinned
 from stationtt.station.sectors import Sectors
 
 DISTANCE = "Distance Δ (°)"
@@ -24,13 +24,32 @@ def style(index: int) -> dict:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
-def dots(axes: Axes, x: Floats, y: Floats, sector: np.ndarray, size: float = 2.6) -> None:
-    """Points in the colour of their sector; a fair sample of them if they are many."""
-    chosen = thinned(len(x))
+def dots(
+    axes: Axes,
+    x: Floats,
+    y: Floats,
+    sector: np.ndarray,
+    rows: np.ndarray,
+    size: float = 2.6,
+    most: int = MAX_POINTS,
+) -> None:
+    """Readings in the colour of their sector; a fair sample of them if they are many."""
+    chosen = thinned(len(x), most)
     x, y, sector = x[chosen], y[chosen], sector[chosen]
     for index in np.unique(sector):
         own = sector == index
         axes.plot(x[own], y[own], ls="", ms=size, mew=0, alpha=0.75, **style(index))
+    mark_readings(axes, x, y, rows[chosen])
+
+
+def estimates(
+    axes: Axes, x: ArrayLike, y: ArrayLike, low: ArrayLike, high: ArrayLike, **look: Any
+) -> Line2D:
+    """Points with bars from ``low`` to ``high``, at a fraction of the cost of ``errorbar``."""
+    x, y, low, high = (np.asarray(each, float) for each in (x, y, low, high))
+    ends = np.column_stack([low, high, np.full(len(x), np.nan)])
+    axes.plot(x.repeat(3), ends.ravel(), color=look["color"], lw=0.9)
+    return axes.plot(x, y, **{"ls": "", "lw": 0.9, "ms": 4} | look)[0]
 
 
 def sector_legend(figure: Figure, sectors: Sectors) -> None:
@@ -53,74 +72,48 @@ def legend(figure: Figure, handles: Sequence) -> None:
     )
 
 
+def placed(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """New axes, at a place given in inches."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
+
+
+def label(axes: Axes, x_label: str | None, y_label: str) -> None:
+    """Few ticks, since they are most of a figure's cost; ``None`` for an axis shown below."""
+    width, height = axes.bbox.size / axes.figure.dpi
+    axes.xaxis.set_major_locator(MaxNLocator(int(2.5 + width), steps=[1, 2, 3, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(int(3.3 + height), steps=[1, 2, 5, 10], min_n_ticks=3))
+    axes.xaxis.set_visible(x_label is not None)
+    axes.set_xlabel(x_label or "")
+    axes.set_ylabel(y_label)
+    # Fixed places spare the measuring of every tick's label.
+    axes.xaxis.set_label_coords(0.5, -0.25 / height)
+    axes.yaxis.set_label_coords(-0.47 / width, 0.5)
+
+
 def grid(
-    count: int, x_label: str, y_label: str, columns: int = 2, row_in: float = 1.9
+    count: int,
+    x_label: str,
+    y_label: str,
+    columns: int = 2,
+    row_in: float = 1.7,
+    shared_x: bool = False,
 ) -> tuple[Figure, np.ndarray]:
-    """``count`` panels, labelled along the outer edges."""
+    """``count`` panels, labelled along the outer edges.
+
+    With ``shared_x`` only the lowest have ticks below, and the caller gives all the same limits.
+    """
     columns = min(columns, count)
     rows = -(-count // columns)
-    height = max(rows * row_in + 0.6, 3.2)
-    figure, axes = panels(
-        rows, columns, height, count=count, top=0.55, across=0.55 if y_label else 0.2
-    )
+    down = 0.3 if shared_x else 0.55
+    height = max(rows * (row_in - 0.55 + down) + 0.65, 2.7)
+    figure, axes = panels(rows, columns, height, count=count, top=0.5, across=0.55, down=down)
     for index, each in enumerate(axes):
-        each.xaxis.set_major_locator(MaxNLocator(12 // columns, steps=[1, 2, 3, 5, 10]))
-        each.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        if index >= count - columns:
-            each.set_xlabel(x_label)
-        if index % columns == 0:
-            each.set_ylabel(y_label)
+        inner = None if shared_x else ""
+        lowest, leftmost = index >= count - columns, index % columns == 0
+        label(each, x_label if lowest else inner, y_label if leftmost else "")
     return figure, axes
 
 
 def zero_line(axes: Axes) -> None:
     axes.axhline(0, color="0.35", lw=0.6, zorder=1)
-
-
-def polar(distance_deg: Floats | float, azimuth_deg: Floats | float) -> tuple[Floats, Floats]:
-    """Azimuthal equidistant coordinates, north up."""
-    angle = np.radians(azimuth_deg)
-    return distance_deg * np.sin(angle), distance_deg * np.cos(angle)
-
-
-def station_map(
-    axes: Axes,
-    position: tuple[float, float],
-    radius_deg: float,
-    sectors: Sectors,
-    outline_only: bool = False,
-    crust: bool = False,
-) -> None:
-    """Land, distance rings and sector boundaries around a station."""
-    turn = np.linspace(0, 360, 241)
-    # The land grid is too coarse for a local map.
-    if np.isfinite(position).all() and radius_deg >= 5:
-        distance, azimuth = np.meshgrid(np.linspace(0, radius_deg, 150), np.linspace(0, 360, 600))
-        place = destination(*position, distance, azimuth)
-        draw_land(axes, *polar(distance, azimuth), *place, outline_only)
-        if crust:
-            draw_oceanic_crust(axes, *polar(distance, azimuth), *place)
-    rings = np.asarray(
-        MaxNLocator(3 if outline_only else 6, steps=[1, 2, 3, 5, 10]).tick_values(0, radius_deg)
-    )
-    for ring in rings[(rings > 0) & (rings < radius_deg * 0.97)]:
-        axes.plot(*polar(ring, turn), color="0.55", lw=0.5, ls=(0, (3, 2)))
-        axes.text(radius_deg / 100, -ring, f"{ring:g}°", size=7, color="0.25", va="bottom")
-    axes.plot(*polar(radius_deg, turn), color="0.2", lw=0.8)
-    for name, (start, end) in zip(sectors.names, sectors.bounds_deg, strict=True):
-        axes.plot(*polar(np.array([0, radius_deg]), start), color="0.3", lw=0.6)
-        if len(sectors) <= 12:
-            x, y = polar(radius_deg * 1.1, (start + end) / 2)
-            upright = len(name) <= 2
-            turned = 0 if upright else (90 - (start + end) / 2) % 180 - 90
-            axes.text(float(x), float(y), name, ha="center", va="center", rotation=turned)
-    axes.plot(0, 0, "^", color="k", ms=6, zorder=5)
-    reach = (-1.16 * radius_deg, 1.16 * radius_deg)
-    axes.set(xlim=reach, ylim=reach, aspect="equal")
-    axes.set_axis_off()
-
-
-def interval_bars(rows: pd.DataFrame) -> np.ndarray:
-    """The lengths of the bars below and above each velocity."""
-    velocity = rows["velocity_km_s"]
-    return np.array([velocity - rows["low_km_s"], rows["high_km_s"] - velocity], dtype=float)

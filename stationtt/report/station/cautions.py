@@ -42,6 +42,6 @@ def cautions(study: Study) -> Iterator[str]:
         found = "; ".join(f"{count:,} × {cause}" for cause, count in causes.items())
         used = int(np.sum(suspects["used"]))
         harm = f" Of these, {used:,} still count in the results; see --repair." if used else ""
-        yield f"Some readings look false, and are listed near the end: {found}.{harm}"
+        yield f"Some readings look false, and are listed in suspects.csv: {found}.{harm}"
     if repairs := int((readings["repair"] != "").sum()):
         yield f"As asked, {counted(repairs, 'reading')} had the time or the name repaired."

@@ -1,10 +1,12 @@
-"""The sections of a station's report, in their order."""
+"""The sections of a station's report in their order, and which findings lead it."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from stationtt.report.page import Plot, Section
+from stationtt.report import page
+from stationtt.report.page import Section
+from stationtt.report.station import directions, wave_findings
 from stationtt.report.station.cautions import cautions
 from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.station.sections import (
@@ -16,6 +18,7 @@ from stationtt.report.station.sections import (
     curves,
     depth,
     distances,
+    each_sector,
     events,
     multiples,
     omissions,
@@ -37,24 +40,25 @@ class ReportSection:
     findings: tuple[Callable[[Study], Iterable[Finding | str]], ...] = ()
 
 
+#: Of findings of one rank, the earlier in this list leads.
 CONTENTS = [
     ReportSection(events.sections, (events.findings,)),
+    ReportSection(contrast.sections, (contrast.findings,)),
+    ReportSection(quadrants.sections, (directions.findings,)),
+    ReportSection(each_sector.sections),
+    ReportSection(velocities.sections, (wave_findings.headlines, wave_findings.findings)),
+    ReportSection(crust.sections, (crust.findings,)),
     ReportSection(curves.sections),
     ReportSection(scatter.sections, (scatter.findings, scatter.offset_findings)),
-    ReportSection(quadrants.sections, (quadrants.findings,)),
-    ReportSection(quadrants.each_sector),
-    ReportSection(contrast.sections, (contrast.findings,)),
-    ReportSection(comparison.sections),
+    ReportSection(terms.sections, (terms.findings,)),
     ReportSection(depth.sections, (depth.findings,)),
-    ReportSection(velocities.sections, (velocities.findings,)),
-    ReportSection(crust.sections, (crust.findings,)),
+    ReportSection(clock.sections, (clock.findings,)),
+    ReportSection(comparison.sections),
     ReportSection(along_path.sections, (along_path.findings,)),
     ReportSection(distances.sections),
     ReportSection(multiples.sections),
-    ReportSection(terms.sections, (terms.findings,)),
-    ReportSection(clock.sections, (clock.findings,)),
     ReportSection(omissions.not_determined),
-    ReportSection(omissions.left_out, (cautions,)),
+    ReportSection(omissions.left_out),
 ]
 
 
@@ -63,55 +67,48 @@ class Story:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-
-    @cached_property
-    def _by_section(self) -> list[list[Finding]]:
-        return [
+        self._by_topic = [
             [
                 Finding(found) if isinstance(found, str) else found
-                for part in each.findings
-                for found in part(self._study)
+                for part in topic.findings
+                for found in part(study)
             ]
-            for each in CONTENTS
+            for topic in CONTENTS
+        ]
+        ranked = sorted((f for own in self._by_topic for f in own), key=lambda found: found.rank)
+        #: What the readings are.
+        self.scope = [str(found) for found in ranked if found.rank == Rank.SCOPE]
+        self.headlines = [f for f in ranked if Rank.SCOPE < f.rank < Rank.DETAIL][:MOST_HEADLINES]
+        self.cautions = list(cautions(study))
+        #: All that is said, in the order of its weight.
+        self.findings = [*map(str, ranked), *self.cautions]
+
+    @cached_property
+    def _topics(self) -> list[tuple[list[Finding], list[Section]]]:
+        return [
+            (own, [section for section in topic.build(self._study) if section.blocks])
+            for topic, own in zip(CONTENTS, self._by_topic, strict=True)
         ]
 
-    @cached_property
-    def _ranked(self) -> list[Finding]:
-        return sorted((f for own in self._by_section for f in own), key=lambda found: found.rank)
+    def _untold(self, own: list[Finding]) -> list[str]:
+        return [str(f) for f in own if f not in self.headlines and f.rank != Rank.SCOPE]
 
     @property
-    def findings(self) -> list[str]:
-        """Every finding, the headlines first."""
-        return [found.text for found in self._ranked]
+    def linked_headlines(self) -> list[page.Finding]:
+        """Each with the title of the section that bears it out."""
+        titles = {found: built[0].title for own, built in self._topics if built for found in own}
+        return [page.Finding(f.text, f.lead, titles.get(f, "")) for f in self.headlines]
 
     @property
-    def headlines(self) -> list[str]:
-        """The findings of the first page."""
-        ranks = [found.rank for found in self._ranked]
-        most = ranks.count(Rank.SCOPE) + MOST_HEADLINES
-        return [found.text for found in self._ranked[:most] if found.rank < Rank.DETAIL]
-
-    @property
-    def figure(self) -> Plot | None:
-        """The figure of the first page."""
-        return None
-
-    @cached_property
     def sections(self) -> list[Section]:
         """Each topic opens with those of its findings that the first page lacks."""
-        told, sections = set(self.headlines), []
-        for each, own in zip(CONTENTS, self._by_section, strict=True):
-            built = [section for section in each.build(self._study) if section.blocks]
+        sections = []
+        for own, built in self._topics:
             if built:
-                opening = [found.text for found in own if found.text not in told]
-                built[0] = replace(built[0], blocks=[*opening, *built[0].blocks])
-            sections += built
+                first, *others = built
+                sections += [replace(first, blocks=[*self._untold(own), *first.blocks]), *others]
         return sections
 
-
-def findings(study: Study) -> list[str]:
-    return Story(study).findings
-
-
-def sections(study: Study) -> list[Section]:
-    return Story(study).sections
+    @property
+    def without_section(self) -> list[str]:
+        return [text for own, built in self._topics if not built for text in self._untold(own)]

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from stationtt.output.summary import Summary, write_summary
 from stationtt.report.html import render
 from stationtt.report.maps import LAND_CITATION
-from stationtt.report.page import SIMULATED_BANNER, Page, Table, write_page
+from stationtt.report.page import SIMULATED_BANNER, Page, write_page
 from stationtt.report.paper.files import methods_section, write_paper
 from stationtt.report.paper.methods import Methods
 from stationtt.report.provenance import provenance_section
-from stationtt.report.station.contents import Story, findings
+from stationtt.report.station.brief import residual_table
+from stationtt.report.station.contents import Story
 from stationtt.report.station.sections.omissions import undetermined
-from stationtt.report.station.sections.scatter import overall
+from stationtt.report.station.summary_figure import summary_plot
 from stationtt.station.study import TABLES, Study
 
 
@@ -46,11 +46,14 @@ def station_page(study: Study, story: Story, methods: Methods) -> Page:
         if np.isfinite(latitude)
         else ""
     )
+    method = f"{place}By the method of Båth (1947), against {study.reference_title}."
     return Page(
         title=f"Travel times at {study.station or 'the station'}",
-        subtitle=f"{place}By the method of Båth (1947), against {study.reference_title}.",
-        findings=story.headlines,
-        summary=story.figure,
+        subtitle=" ".join([method, *story.scope]),
+        findings=story.linked_headlines,
+        summary=summary_plot(study),
+        other_findings=story.without_section,
+        cautions=story.cautions,
         sections=[*story.sections, methods_section(methods), provenance],
         tables=study.tables,
         banner=SIMULATED_BANNER if study.simulated else "",
@@ -82,23 +85,11 @@ def _write_summary(study: Study, sentences: Sequence[str], folder: Path) -> None
     write_summary(common, own | tables, folder)
 
 
-def headline(study: Study) -> Table:
-    """Scatter about the curves, and the mean against the reference by sector."""
-    name, table = study.reference.name, study.quadrants
-    counts = {quantity: len(sample) for quantity, sample in study.fit.samples.items()}
-    own = overall(study, "curve").set_index("quantity")
-    frame = pd.DataFrame({"n": pd.Series(counts, dtype=int)})
-    frame["σ"], frame["σ/√n"] = own["sigma_s"], own["sigma_over_root_n_s"]
-    for sector, rows in table[table["against"] == name].groupby("quadrant", sort=False):
-        frame[sector] = rows.set_index("quantity")["mean_s"]
-    caption = f"σ about the station's curves, then the mean residual against {name}; all in s."
-    return Table(frame.rename_axis("quantity").reset_index(), caption)
-
-
 def notebook_view(study: Study) -> str:
+    story = Story(study)
     return render(
         "notebook.html",
         title=f"Travel times at {study.station}",
-        findings=findings(study),
-        block=headline(study),
+        findings=[*story.scope, *map(str, story.headlines), *story.cautions],
+        block=residual_table(study),
     )

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+#: What the interval of a difference between two sectors allows for.
+ALLOWING = "allowing for clustered events and the choice of pair"
+
 
 class Rank(IntEnum):
     """In the order of the first page."""
@@ -28,3 +31,8 @@ class Finding:
     #: It must make sense alone; a headline has about 40 words at most.
     text: str
     rank: Rank = Rank.DETAIL
+    #: The first words, which the first page sets in bold; ``text`` goes on from them.
+    lead: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.lead} {self.text}".strip()

@@ -3,30 +3,34 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
 import pandas as pd
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from stationtt.report.figures import panels
 from stationtt.report.page import Block, Note, Plot, Section, Table
-from stationtt.report.station.axes import VELOCITY, polar, station_map
+from stationtt.report.station.axes import VELOCITY
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.station.polar_map import colour_key, draw_earth, draw_frame, wedge
 from stationtt.report.station.sections.velocities import velocity_cells
-from stationtt.report.wording import chance, crossed, shown, span, spans, table_block
+from stationtt.report.wording import chance, counted, crossed, shown, span, spans, table_block
 from stationtt.station.study import Study
 from stationtt.station.surface.shells import LEAST_RESOLUTION, RESOLVED_ERROR
 
 SHELL_METHODS = {"steps": "step by step", "smooth": "smoothed"}
 
 
-def findings(study: Study) -> Iterator[str]:
+def findings(study: Study) -> Iterator[Finding]:
     steps = study.velocity_steps
     for r in steps[steps["detected"]].itertuples():
-        yield (
+        yield Finding(
+            f"at about {r.distance_deg:.0f}° (95%: {span(r.low_deg, r.high_deg, 0)}°;"
+            f" {counted(r.n, 'reading')}).",
+            Rank.MINOR,
             f"Towards {r.quadrant}, the velocity of {r.phase} changes from {r.near_km_s:.2f} to"
-            f" {r.far_km_s:.2f} km/s at about {r.distance_deg:.0f}°"
-            f" ({span(r.low_deg, r.high_deg, 0)}°)."
+            f" {r.far_km_s:.2f} km/s",
         )
 
 
@@ -82,7 +86,7 @@ def sections(study: Study) -> Iterator[Section]:
         "velocity_steps",
         {"Δ (°)": 0},
     )
-    yield Section("Velocity along the path", blocks)
+    yield Section("Velocity along the path", blocks, appendix=True)
 
 
 def _mapped_methods(shells: pd.DataFrame) -> list[str]:
@@ -99,26 +103,22 @@ def shell_map(study: Study, phase: str) -> Figure:
     bounds = dict(zip(sectors.names, sectors.bounds_deg, strict=True))
     least, most = table["velocity_km_s"].agg(["min", "max"])
     middle, reach = (least + most) / 2, max((most - least) / 2, 0.1)
-    scale = Normalize(middle - reach, middle + reach)
+    scale = ScalarMappable(Normalize(middle - reach, middle + reach), "RdYlBu")
+    radius = float(table["to_deg"].max())
     figure, axes = panels(
-        1, len(methods), 3.5, left=0.05, right=0.95, top=0.35, bottom=0.05, across=0.05
+        1, len(methods), 4.0, left=0.2, right=0.2, top=0.4, bottom=0.6, across=0.3
     )
     for each, method in zip(axes, methods, strict=True):
         rows = table[table["method"] == method]
-        wedges = []
-        for row in rows.itertuples():
-            arc = np.linspace(*bounds[row.quadrant], 40)
-            wedges.append(np.hstack([polar(row.from_deg, arc), polar(row.to_deg, arc[::-1])]).T)
-        cells = PolyCollection(
-            wedges,
-            array=rows["velocity_km_s"].to_numpy(float),
-            cmap="RdYlBu",
-            norm=scale,
-            lw=0,
-            zorder=0,
+        wedges = [wedge((r.from_deg, r.to_deg), bounds[r.quadrant]) for r in rows.itertuples()]
+        velocities = rows["velocity_km_s"].to_numpy(float)
+        each.add_collection(
+            PolyCollection(
+                wedges, array=velocities, cmap=scale.cmap, norm=scale.norm, lw=0, zorder=0
+            )
         )
-        each.add_collection(cells)
-        station_map(each, study.position, table["to_deg"].max(), sectors, outline_only=True)
+        draw_earth(each, study.position, radius, "coast")
+        draw_frame(each, radius, sectors, rings=3)
         each.set_title(f"{phase}, {SHELL_METHODS[method]}")
-    figure.colorbar(cells, figure.add_axes((0.885, 0.14, 0.018, 0.68)), label=VELOCITY)
+        colour_key(each, scale, VELOCITY)
     return figure

@@ -41,4 +41,4 @@ def sections(study: Study) -> Iterator[Section]:
             " surface makes these negative."
         )
         blocks.append(Table(frame, caption, "reflections", dict.fromkeys(frame, 1) | {"Δ (°)": 0}))
-    yield Section("Comparison with published tables", blocks)
+    yield Section("Comparison with published tables", blocks, appendix=True)

@@ -10,22 +10,25 @@ from stationtt.earth.references import reference_title
 from stationtt.report.figures import COLOURS
 from stationtt.report.page import Block, Note, Plot, Section
 from stationtt.report.station.axes import DISTANCE, grid, legend, zero_line
+from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.wording import listed, number, shown, span, spans, table_block
 from stationtt.station.samples import BODY_WAVES
 from stationtt.station.study import Study
 
 
-def findings(study: Study) -> Iterator[str]:
+def findings(study: Study) -> Iterator[Finding]:
     if study.contrast is None:
         return
     table, (first, second) = study.tables["contrast"], study.contrast.labels
     rows = table[(table["quadrant"] == "all") & table["quantity"].isin(["P-O", "S-O"])]
     changes = [
-        f"{number(r.change_s, 2, True)} s for {r.quantity[0]} (95%: {span(r.low_s, r.high_s, 2)})"
+        f"{number(r.change_s, 2, True)} s for {r.quantity[0]} (95%: {span(r.low_s, r.high_s, 2)};"
+        f" {r.second_n:,} and {r.first_n:,} events)"
         for r in rows.dropna(subset="low_s").itertuples()
     ]
     outcome = listed(changes) if changes else "not determined: too few comparable readings"
-    yield f"The mean residual, “{second}” minus “{first}”, is {outcome}."
+    # The user has asked for it, so it leads even if it is not determined.
+    yield Finding(f"is {outcome}.", Rank.ANSWER, f"The mean residual, “{second}” minus “{first}”,")
 
 
 def sections(study: Study) -> Iterator[Section]:

@@ -5,30 +5,49 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from stationtt.report.crust import crust_blocks, crust_findings
-from stationtt.report.figures import panels, thinned
+from stationtt.report.crust import crust_blocks, crust_findings, crust_gains
+from stationtt.report.figures import mark_readings, panels, thinned
 from stationtt.report.maps import OCEANIC_COLOUR
-from stationtt.report.page import Block, Plot, Section
-from stationtt.report.station.axes import VELOCITY, legend, polar, station_map
+from stationtt.report.page import Block, Details, Plot, Section
+from stationtt.report.station.axes import VELOCITY, legend
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.station.polar_map import (
+    colour_key,
+    draw_earth,
+    draw_frame,
+    map_radius,
+    polar,
+    strokes,
+)
 from stationtt.report.wording import shown, table_block
 from stationtt.station.study import Study
 
 _MOST_PATHS = 600
+_SHADES = 9
 _FALSE: dict[str, Any] = {"ls": "", "marker": "x", "ms": 3, "mew": 0.5, "color": "0.35"}
 
 
-def findings(study: Study) -> Iterator[str]:
-    return crust_findings(study.crust_velocities, study.velocity_validation, study.sectors.noun)
+def findings(study: Study) -> Iterator[Finding]:
+    """A headline only where the crust predicts best; else its velocities may be the sectors'."""
+    velocities, misses = study.crust_velocities, study.velocity_validation
+    for phase, rows in velocities.groupby("phase", sort=False):
+        own = misses[misses["phase"] == phase]
+        miss = dict(zip(own["model"], own["median_miss_percent"], strict=True))
+        best = crust_gains(miss) and miss["crust"] < miss["quadrants"]
+        best = best and rows["velocity_km_s"].notna().all()
+        for sentence in crust_findings(rows, own, study.sectors.noun):
+            lead, _, text = sentence.partition("ocean. ")
+            yield Finding(text, Rank.RESULT, f"{lead}ocean.") if best else Finding(sentence)
 
 
 def sections(study: Study) -> Iterator[Section]:
-    blocks: list[Block] = []
+    maps: list[Block] = []
     for phase, wave in study.waves.items():
         if wave.judged and np.isfinite(wave.paths.ocean_fraction).any():
             sample = f" A fair sample of {_MOST_PATHS} is drawn." * (len(wave.paths) > _MOST_PATHS)
@@ -36,9 +55,9 @@ def sections(study: Study) -> Iterator[Section]:
                 f"The great circles of {phase}, coloured by velocity, over the oceanic crust. They"
                 f" are straight in this azimuthal equidistant projection.{sample}"
             )
-            blocks.append(Plot(f"paths-{phase}", partial(path_map, study, phase), caption))
+            maps.append(Plot(f"paths-{phase}", partial(path_map, study, phase), caption))
     noun = study.sectors.noun
-    blocks += crust_blocks(study.waves, study.tables, noun)
+    blocks = crust_blocks(study.waves, study.tables, noun, one_station=True)
     table = study.surface_waves.dropna(subset="predicted_km_s").query("quadrant != 'all'")
     extra = {
         "Oceanic (%)": 100 * table["ocean_fraction"],
@@ -50,7 +69,8 @@ def sections(study: Study) -> Iterator[Section]:
         f"Does the crust explain the {noun}s? Each one's robust velocity, and that predicted from"
         " its paths."
     )
-    blocks += table_block(frame, caption, "surface_waves", {"Oceanic (%)": 0})
+    maps += table_block(frame, caption, "surface_waves", {"Oceanic (%)": 0})
+    blocks += [Details(f"The paths over the crust, and each {noun}'s share", maps)] * bool(maps)
     yield Section("Continent and ocean", blocks)
 
 
@@ -59,25 +79,27 @@ def path_map(study: Study, phase: str) -> Figure:
     assert judged is not None
     judged = judged[np.isfinite(judged.paths.ocean_fraction)]
     judged = judged[thinned(len(judged), _MOST_PATHS)]
-    # The short paths are drawn last, or the long ones would hide them.
-    judged = judged[np.argsort(-judged.paths.distance_deg)]
     paths, wave = judged.paths, judged.probability >= 0.5
     backazimuth = study.fit.selection.paths["backazimuth_deg"].to_numpy()[paths.row]
     ends = np.column_stack(polar(paths.distance_deg, backazimuth))
     velocity = 1 / paths[wave].slowness_s_km
-    figure, (axes,) = panels(height_in=6.0, left=0.05, right=0.95, top=0.3, bottom=0.05)
-    radius = min(1.08 * paths.distance_deg.max(), 180)
-    station_map(axes, study.position, radius, study.sectors, outline_only=True, crust=True)
-    scale = Normalize(*np.quantile(velocity, [0.05, 0.95])) if len(velocity) else None
-    colours: dict[str, Any] = {"cmap": "plasma_r", "norm": scale, "zorder": 2}
-    segments = np.stack([0 * ends[wave], ends[wave]], axis=1)
-    axes.add_collection(
-        LineCollection(list(segments), array=velocity, lw=0.45, alpha=0.75, **colours)
-    )
-    marks = axes.scatter(*ends[wave].T, 11, velocity, lw=0.2, edgecolor="0.15", **colours)
+    figure, (axes,) = panels(height_in=5.2, width_in=4.8, left=0.3, right=0.3, top=0.3, bottom=0.7)
+    radius = map_radius(paths.distance_deg)
+    draw_earth(axes, study.position, radius, "crust", "coast")
+    draw_frame(axes, radius, study.sectors)
+    low, high = np.quantile(velocity, [0.05, 0.95]) if len(velocity) else (3, 4)
+    scale = ScalarMappable(Normalize(low - 0.01, high + 0.01), "plasma_r")
+    # The paths of one shade are one line, which is far quicker to draw than each by itself.
+    shades = np.linspace(*scale.get_clim(), _SHADES)
+    nearest = np.abs(velocity[:, None] - shades).argmin(axis=1)
+    for index, colour in enumerate(scale.to_rgba(shades)):
+        own = ends[wave][nearest == index]
+        lines = [(np.array([0, x]), np.array([0, y])) for x, y in own]
+        strokes(axes, lines, color=colour, lw=0.4, alpha=0.6, zorder=2)
+        axes.plot(*own.T, "o", color=colour, ms=3.2, mew=0.2, mec="0.15", zorder=3)
     axes.plot(*ends[~wave].T, zorder=1.5, **_FALSE)
-    bar = figure.add_axes((0.885, 0.25, 0.018, 0.5))
-    figure.colorbar(marks, bar, label=f"{VELOCITY} of {phase}", extend="both")
+    mark_readings(axes, *ends.T, paths.row)
+    colour_key(axes, scale, f"{VELOCITY} of {phase}")
     false = [Line2D([], [], label="probably false", **_FALSE)] * (not wave.all())
     legend(figure, [Patch(color=OCEANIC_COLOUR, label="oceanic crust"), *false])
     return figure

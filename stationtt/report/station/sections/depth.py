@@ -9,8 +9,8 @@ from scipy import special
 
 from stationtt.earth.references import reference_title
 from stationtt.report.figures import COLOURS, panels
-from stationtt.report.page import Block, Note, Plot, Section, Table
-from stationtt.report.station.axes import DISTANCE, legend, style
+from stationtt.report.page import Block, Details, Note, Plot, Section, Table
+from stationtt.report.station.axes import DISTANCE, estimates, label, legend, style
 from stationtt.report.wording import listed, number, shown, span, spans
 from stationtt.station.study import Study
 
@@ -24,14 +24,14 @@ def findings(study: Study) -> Iterator[str]:
         for r in rows.itertuples()
     )
     first = rows.iloc[0]
-    beside = (
-        f"; the catalogue's mean is {first['catalogue_depth_km']:.0f} km"
-        if first["catalogue_n"]
-        else ""
-    )
+    catalogue, beside = first["catalogue_depth_km"], ""
+    if first["catalogue_n"]:
+        beside = f"; the catalogue's mean is {catalogue:.0f} km"
+        if not first["low_km"] <= catalogue <= first["high_km"]:
+            beside = f", which the catalogue's mean of {catalogue:.0f} km contradicts"
     above = " A negative depth means that the times are late." if rows["depth_km"].min() < 0 else ""
     yield (
-        "Read as focal depth, the lead over the surface-focus tables gives"
+        "Read as focal depth, the lead over the surface-focus tables gives an apparent"
         f" {listed(depths)}{beside}. A station delay, or the offset of the tables themselves, would"
         f" look just the same.{above}"
     )
@@ -84,7 +84,7 @@ def sections(study: Study) -> Iterator[Section]:
             " against a common delay."
         )
         blocks.append(Plot("depth", partial(depth_figure, study), caption))
-    yield Section("Mean focal depth", blocks)
+    yield Section("Mean focal depth", [Details("How the depth is found", blocks)])
 
 
 def depth_figure(study: Study) -> Figure:
@@ -95,27 +95,17 @@ def depth_figure(study: Study) -> Figure:
     for index, phase in enumerate("PS"):
         rows = bands[bands["phase"] == phase]
         if len(rows):
-            errors = [rows["depth_km"] - rows["low_km"], rows["high_km"] - rows["depth_km"]]
             middle = rows["from_deg"] + 4.2 + 1.6 * index
-            handles.append(
-                axes[0].errorbar(
-                    middle,
-                    rows["depth_km"],
-                    errors,
-                    ls="",
-                    ms=4,
-                    lw=0.8,
-                    label=phase,
-                    **style(index),
-                )
-            )
+            values = rows["depth_km"], rows["low_km"], rows["high_km"]
+            handles.append(estimates(axes[0], middle, *values, label=phase, **style(index)))
     if len(bands):
         catalogue = study.depth["catalogue_depth_km"].iloc[0]
         if np.isfinite(catalogue):
             handles.append(
                 axes[0].axhline(catalogue, color="0.3", ls="--", lw=0.8, label="catalogue")
             )
-        axes[0].set(xlabel=DISTANCE, ylabel="Apparent depth (km)", title="By distance")
+        label(axes[0], DISTANCE, "Apparent depth (km)")
+        axes[0].set_title("By distance")
         axes[0].invert_yaxis()
     if trade_off:
         radius = np.sqrt(2 * special.fdtri(2, trade_off.freedom - 1, 0.95))
@@ -133,11 +123,8 @@ def depth_figure(study: Study) -> Figure:
             )
         axes[-1].fill(delay, depth, color="0.3", alpha=0.3, lw=0, label="fits both (95%)")
         axes[-1].plot(*trade_off.solve(trade_off.lead_s)[::-1], "k+")
-        axes[-1].set(
-            xlabel="Common delay (s)",
-            ylabel="Mean depth (km)",
-            title=f"Trade-off, against {reference_title(trade_off.against)}",
-        )
+        label(axes[-1], "Common delay (s)", "Mean depth (km)")
+        axes[-1].set_title(f"Trade-off, against {reference_title(trade_off.against)}")
         axes[-1].invert_yaxis()
         axes[-1].legend(loc="lower left")
     if handles:

@@ -39,4 +39,4 @@ def sections(study: Study) -> Iterator[Section]:
         blocks.append(
             f"A focus 10 km deeper than was assumed changes the distance by typically {sizes}."
         )
-    yield Section("Accuracy of distances", blocks)
+    yield Section("Accuracy of distances", blocks, appendix=True)

@@ -3,45 +3,52 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from stationtt.report.figures import panels
 from stationtt.report.page import Block, Plot, Section, Table
-from stationtt.report.station.axes import dots, polar, station_map
+from stationtt.report.station import plotted
+from stationtt.report.station.axes import dots
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.station.polar_map import draw_earth, draw_frame, map_radius, polar
 from stationtt.report.wording import counted, shown
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.fit.selection import event_times
 from stationtt.station.study import Study
 
 
-def findings(study: Study) -> Iterator[str]:
+def findings(study: Study) -> Iterator[Finding]:
     readings = study.readings
     used = readings["used"]
     if study.simulated:
-        yield "These readings are simulated. They say nothing about the real Earth."
+        text = "These readings are simulated. They say nothing about the real Earth."
+        yield Finding(text, Rank.SCOPE)
     others = int(((readings["used_in"] != "") & ~used).sum())
     if not used.any():
         reason = readings["reason"].mode().iloc[0]
         usable = f"usable for Båth's tables, though {others:,} enter other results"
-        yield (
-            f"None of the {counted(len(readings), 'reading')} is {usable if others else 'usable'}."
-            f" Commonest reason: {reason}."
+        yield Finding(
+            f"Commonest reason: {reason}.",
+            Rank.WARNING,
+            f"None of the {counted(len(readings), 'reading')} is {usable if others else 'usable'}.",
         )
         return
     years, distance = event_times(readings)[used].dt.year, readings["distance_deg"][used]
     period = "–".join(dict.fromkeys(f"{y:.0f}" for y in years.agg(["min", "max"]).dropna()))
     reach = " to ".join(dict.fromkeys(f"{d:.1f}°" for d in distance.agg(["min", "max"])))
-    yield (
+    yield Finding(
         f"Of {counted(len(readings), 'reading')}, {used.sum():,} are used in Båth's tables, from "
         f"{counted(len(study.event_rows), 'event')} at {reach}"
         f"{f' in {period}' if period else ''}."
-        + (f" Another {others:,} enter other results." if others else "")
+        + (f" Another {others:,} enter other results." if others else ""),
+        Rank.SCOPE,
     )
 
 
 def sections(study: Study) -> Iterator[Section]:
     blocks: list[Block] = []
-    if study.readings["backazimuth_deg"].iloc[study.event_rows].notna().any():
+    if (plotted.path_column(study, "sector")[plotted.event_rows(study)] >= 0).any():
         caption = (
             "Epicentres of the events used, in an azimuthal equidistant projection about the "
             "station (triangle), north up. Rings give the distance."
@@ -59,16 +66,20 @@ def sections(study: Study) -> Iterator[Section]:
         )
         caption = f"The readings used, and their residuals against {study.reference_title}."
         blocks.append(Table(frame, caption, "readings"))
-    yield Section("The station and its events", blocks)
+    # The sectors' own pages have the same events, larger.
+    yield Section("The station and its events", blocks, appendix=plotted.has_directions(study))
 
 
 def event_map(study: Study) -> Figure:
-    paths = study.fit.selection.paths[["distance_deg", "backazimuth_deg", "sector"]]
-    events = paths.iloc[study.event_rows].dropna()
-    distance = events["distance_deg"].to_numpy()
-    radius = min(max(1.08 * distance.max(), 0.1), 180)
-    figure, (axes,) = panels(height_in=6.0, left=0.1, right=0.1, top=0.15, bottom=0.05)
-    station_map(axes, study.position, radius, study.sectors)
-    x, y = polar(distance, events["backazimuth_deg"].to_numpy())
-    dots(axes, x, y, events["sector"].to_numpy(), size=4)
+    rows = plotted.event_rows(study)
+    distance, azimuth, sector = (
+        plotted.path_column(study, name) for name in ("distance_deg", "backazimuth_deg", "sector")
+    )
+    rows = rows[np.isfinite(distance[rows] + azimuth[rows])]
+    radius = map_radius(distance[rows])
+    figure, (axes,) = panels(height_in=4.4, width_in=4.4, left=0.1, right=0.1, top=0.2, bottom=0)
+    draw_earth(axes, study.position, radius, "land")
+    draw_frame(axes, radius, study.sectors, rings=6)
+    size = 3.4 if len(rows) > 20 else 6
+    dots(axes, *polar(distance[rows], azimuth[rows]), sector[rows], rows, size)
     return figure

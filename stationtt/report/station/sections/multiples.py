@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from stationtt.report.figures import panels, thinned
 from stationtt.report.page import Block, Plot, Section, Table
-from stationtt.report.station.axes import DISTANCE, style
+from stationtt.report.station.axes import DISTANCE, estimates, label, style
 from stationtt.report.wording import shown
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.study import Study
@@ -66,7 +66,7 @@ def sections(study: Study) -> Iterator[Section]:
                 1,
             )
         )
-    yield Section("Multiple onsets and periods", blocks)
+    yield Section("Multiple onsets and periods", blocks, appendix=True)
 
 
 def period_figure(study: Study) -> Figure:
@@ -76,6 +76,8 @@ def period_figure(study: Study) -> Figure:
     axes.plot(events["distance_deg"], events["first_period_s"], "o", ms=2.6, mew=0, color="0.6")
     means = means.dropna()
     middle = (means["from_deg"] + means["to_deg"]) / 2
-    axes.errorbar(middle, means["period_s"], means["standard_error_s"], ms=4, lw=1, **style(0))
-    axes.set(xlabel=DISTANCE, ylabel="Period of the first maximum (s)", ylim=(0, None))
+    period, error = means["period_s"], means["standard_error_s"]
+    estimates(axes, middle, period, period - error, period + error, ls="-", **style(0))
+    label(axes, DISTANCE, "Period of the first maximum (s)")
+    axes.set_ylim(0, None)
     return figure

@@ -7,12 +7,25 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from stationtt.report.page import Block, Plot, Section, Table
-from stationtt.report.station.axes import grid
-from stationtt.report.wording import chance, counted, dash, listed, shown, spans
+from stationtt.report.figures import panels
+from stationtt.report.page import Block, Details, Plot, Section, Table
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.wording import (
+    chance,
+    counted,
+    dash,
+    listed,
+    number,
+    second_places,
+    shown,
+    spans,
+)
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.samples import BODY_WAVES
 from stationtt.station.study import Study
+
+_NOTABLY_FALSE = 0.05
+_SMALL_OFFSET_S = 1.0
 
 
 def overall(study: Study, against: str) -> pd.DataFrame:
@@ -20,45 +33,91 @@ def overall(study: Study, against: str) -> pd.DataFrame:
     return table[(table["against"] == against) & (table["quadrant"] == "all")]
 
 
-def findings(study: Study) -> Iterator[str]:
-    rows = overall(study, "curve").dropna(subset="sigma_s")
-    if rows.empty:
-        yield (
+def findings(study: Study) -> Iterator[Finding]:
+    table = overall(study, "curve").dropna(subset="sigma_s")
+    if table.empty:
+        yield Finding(
             "The station's own curves, and the scatter about them, are not determined: no phase "
-            f"has {FEWEST_FOR_CURVE} usable readings at neighbouring distances."
+            f"has {FEWEST_FOR_CURVE} usable readings at neighbouring distances.",
+            Rank.MINOR,
         )
         return
-    rows = rows[rows["quantity"].str.endswith("-O") | (rows["quantity"] == "S-P")]
-    sizes = (
-        f"{r.sigma_s:.{1 if r.sigma_s < 50 else 0}f} s for {dash(r.quantity.removesuffix('-O'))}"
-        for r in rows.itertuples()
-    )
-    loose = rows[rows["sigma_high_s"] > 1.5 * rows["sigma_s"]]
-    bounds = [
-        f"{r.sigma_high_s:.1f} s for {dash(r.quantity.removesuffix('-O'))}"
-        for r in loose.itertuples()
+    rows = {
+        dash(row.quantity.removesuffix("-O")): row
+        for row in table.itertuples()
+        if row.quantity.endswith("-O") or row.quantity == "S-P"
+    }
+    false = [
+        phase
+        for phase, wave in study.waves.items()
+        if phase in rows and wave.judged and wave.judged.probability.mean() < 1 - _NOTABLY_FALSE
     ]
-    caution = (
-        f" With so few readings, the true σ may be as large as {listed(bounds)}." if bounds else ""
-    )
-    yield (
-        "A single reading scatters about the station's own curves with σ ="
-        f" {listed(sizes)}.{caution}"
-    )
+    loose = [name for name, row in rows.items() if row.sigma_high_s > 1.5 * row.sigma_s]
+    if firm := [name for name in rows if name not in loose + false]:
+        others = [f"{_seconds(rows[name].sigma_s)} for {name}" for name in firm[1:]]
+        first = rows[firm[0]]
+        yield Finding(
+            f"about the station's own curve ({counted(first.n, 'reading')})."
+            + (f" σ is {listed(others)}." if others else ""),
+            Rank.RESULT,
+            f"A single {firm[0]} scatters by σ = {_seconds(first.sigma_s)}",
+        )
+    if loose:
+        sizes = (
+            f"{_seconds(rows[name].sigma_s)} for {name} ({rows[name].n:,}; perhaps as much as"
+            f" {_seconds(rows[name].sigma_high_s)})"
+            for name in loose
+        )
+        yield Finding(f"With so few readings σ is uncertain: {listed(sizes)}.")
+    for name in false:
+        yield Finding(
+            f"The σ of {name}, {_seconds(rows[name].sigma_s)}, includes false readings, and is"
+            " not that of the wave."
+        )
 
 
-def offset_findings(study: Study) -> Iterator[str]:
-    rows = overall(study, study.reference.name)
-    sizes = []
-    for row in rows[rows["quantity"].isin(["P-O", "S-O"])].itertuples():
-        way = "late" if row.mean_s > 0 else "early"
+def _seconds(sigma_s: float) -> str:
+    return f"{sigma_s:.{2 if sigma_s < 1 else 1 if sigma_s < 50 else 0}f} s"
+
+
+def offset_findings(study: Study) -> Iterator[Finding]:
+    firm, loose = {}, []
+    for row in overall(study, study.reference.name).itertuples():
+        if row.quantity not in ("P-O", "S-O"):
+            continue
         half = np.fmax(row.clustered_high_s, row.high_s) - row.mean_s
-        basis = f"95%: ± {half:.2f} s" if np.isfinite(half) else f"{counted(row.n, 'reading')} only"
-        sizes.append(f"{row.quantity[0]} comes {abs(row.mean_s):.2f} s {way} ({basis})")
-    if sizes:
-        unknown = study.readings["depth_km"][study.readings["used"]].isna().mean() > 0.5
-        at = " for a depth of 33 km" if unknown and study.reference.fixed_depth_km is None else ""
-        yield f"Against {study.reference_title}{at}, {listed(sizes)}."
+        places, phase = second_places(half / 2), row.quantity[0]
+        way = "late" if row.mean_s > 0 else "early"
+        size = f"{phase} comes {abs(row.mean_s):.{places}f} s {way}"
+        count = counted(row.n, "reading")
+        basis = f"(95%: ± {half:.{places}f} s; {count})" if np.isfinite(half) else f"({count} only)"
+        # An offset is news if it is shown, or if it is shown to be small.
+        if np.isfinite(row.clustered_high_s) and half < max(abs(row.mean_s), _SMALL_OFFSET_S):
+            firm[phase] = size, basis
+        else:
+            loose.append(f"{size} {basis}")
+    depths = study.input["depth_km"].iloc[study.event_rows]
+    unknown = depths.isna().mean() > 0.5 and study.reference.fixed_depth_km is None
+    against = f"Against {study.reference_title}{' for a depth of 33 km' * bool(unknown)},"
+    if firm:
+        (size, basis), *others = firm.values()
+        text = listed([basis, *map(" ".join, others)]) + "." + _modern_offset(study) * ("P" in firm)
+        # Without depths, an offset may be no more than the depth that was assumed.
+        yield Finding(text, Rank.MINOR if unknown else Rank.RESULT, f"{against} {size}")
+    if loose:
+        yield Finding(f"{against} {listed(loose)}.")
+
+
+def _modern_offset(study: Study) -> str:
+    """Jeffreys–Bullen is late against modern origins, which must not pass for an early station."""
+    table = study.cross_validation
+    means = dict(table[table["phase"] == "P"][["model", "mean_s"]].to_numpy().tolist())
+    if study.reference.name != "jb" or not means or abs(means["ak135"]) > abs(means["jb"]) / 2:
+        return ""
+    return (
+        " Most of that is the tables' own: against ak135, P is"
+        f" {number(means['ak135'], 1, True)} s."
+    )
 
 
 def sections(study: Study) -> Iterator[Section]:
@@ -77,8 +136,12 @@ def sections(study: Study) -> Iterator[Section]:
         frame = shown(table, "quantity", "n", "sigma_s", "sigma_over_root_n_s", **extra)
         blocks.append(Table(frame, caption, "quadrants"))
     if frequency_quantities(study):
-        caption = "Frequency of the residuals from the curves, with the normal curve of the same σ."
-        blocks.append(Plot("frequency", partial(frequency_curves, study), caption))
+        caption = (
+            "Frequency of the residuals from the curves, in units of each one's σ, with the normal"
+            " curve. The outermost bars hold all that lies beyond them."
+        )
+        plot = Plot("frequency", partial(frequency_curves, study), caption)
+        blocks.append(Details("Frequency curves", [plot]))
     yield Section("Scatter", blocks)
 
 
@@ -91,21 +154,25 @@ def frequency_quantities(study: Study) -> list[str]:
 def frequency_curves(study: Study) -> Figure:
     quantities = frequency_quantities(study)
     sigmas = overall(study, "curve").set_index("quantity")["sigma_s"]
-    figure, axes = grid(len(quantities), "Residual (s)", "", columns=3, row_in=1.45)
-    for each, quantity in zip(axes, quantities, strict=True):
+    columns = min(len(quantities), 3)
+    rows = -(-len(quantities) // columns)
+    figure, axes = panels(1, columns, 1.25 * rows + 0.75, left=0.15, top=0.25, across=0.2)
+    x = np.linspace(-4, 4, 81)
+    # A column is one axes, on which its histograms stand above each other.
+    for index, quantity in enumerate(quantities):
+        each, floor = axes[index % columns], 0.75 * (rows - 1 - index // columns)
         residuals = study.fit.samples[quantity].curve_s
-        residuals = residuals[np.isfinite(residuals)]
-        sigma = sigmas[quantity]
-        reach = max(np.abs(residuals).max(), 3.2 * sigma)
-        bins = min(int(len(residuals) ** 0.5), 20) // 2 * 2 + 5
-        each.stairs(
-            *np.histogram(residuals, bins, (-reach, reach), density=True),
-            fill=True,
-            color="#9cc4de",
-        )
-        x = np.linspace(-reach, reach, 81)
-        each.plot(x, np.exp(-0.5 * (x / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi)), "k", lw=1)
-        each.set_title(f"{dash(quantity)}: σ = {sigma:.1f} s, n = {len(residuals):,}", size=8.5)
+        scaled = residuals[np.isfinite(residuals)] / sigmas[quantity]
+        bins = min(int(len(scaled) ** 0.5), 20) // 2 * 2 + 5
+        density, edges = np.histogram(scaled.clip(-4, 4), bins, (-4, 4), density=True)
+        shrink = min(0.6 / density.max(), 1)
+        outline = np.r_[0, density.repeat(2), 0] * shrink + floor
+        each.fill(edges.repeat(2), outline, color="#9cc4de", lw=0)
+        each.plot(x, shrink * np.exp(-0.5 * x**2) / np.sqrt(2 * np.pi) + floor, "k", lw=1)
+        title = f"{dash(quantity)}: σ = {_seconds(sigmas[quantity])}, n = {len(scaled):,}"
+        each.text(-4, floor + 0.62, title, size=8.5)
+    for each in axes:
+        each.set(xlim=(-4, 4), ylim=(0, 0.75 * rows), xticks=[-3, 0, 3], xlabel="Residual / σ")
         each.yaxis.set_visible(False)
         each.spines["left"].set_visible(False)
     return figure

@@ -6,8 +6,9 @@ import pandas as pd
 
 from stationtt.earth.references import reference_title
 from stationtt.earth.station_terms import TERM_COLUMNS
-from stationtt.report.page import Block, Section, Table
-from stationtt.report.wording import chance, crossed, number, shown
+from stationtt.report.page import Block, Details, Section, Table
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.wording import chance, crossed, number, region_title, shown
 from stationtt.station.body.terms import ERROR_COLUMNS
 from stationtt.station.body.validation import FOLDS, OWN_CURVE, OWN_TERMS
 from stationtt.station.study import Study
@@ -17,17 +18,19 @@ _MODELS = {OWN_CURVE: "Own curve", OWN_TERMS: "Own curve and terms"}
 _REGIONS_SHOWN = 15
 
 
-def findings(study: Study) -> Iterator[str]:
+def findings(study: Study) -> Iterator[Finding]:
     table = study.cross_validation
     rows = table[table["phase"] == "P"]
     if len(rows):
         held_out = rows["held_out"].iloc[-1]
         rms = rows[rows["held_out"] == held_out].set_index("model")["rms_s"]
         unseen = "source regions" if held_out == "region" else "events"
-        yield (
+        gains = held_out == "region" and rms[OWN_TERMS] < min(rms["jb"], rms["ak135"])
+        yield Finding(
             f"For unseen {unseen}, P misses by {rms[OWN_TERMS]:.2f} s (r.m.s.) under the station's "
             f"own curve and terms, {rms['jb']:.2f} s under Jeffreys–Bullen and "
-            f"{rms['ak135']:.2f} s under ak135."
+            f"{rms['ak135']:.2f} s under ak135.",
+            Rank.MINOR if gains else Rank.DETAIL,
         )
 
 
@@ -54,6 +57,7 @@ def sections(study: Study) -> Iterator[Section]:
             " and no gap over 90°."
         )
         blocks.append(Table(shown(table, "phase", "n", **extra), caption, "station_terms", 0))
+    more: list[Block] = []
     table = study.cross_validation
     if len(table):
         rows = table.assign(
@@ -70,17 +74,18 @@ def sections(study: Study) -> Iterator[Section]:
             f"Cross-validation in {FOLDS} folds: the r.m.s. residual in s of readings left out of"
             " the fit, and in brackets their standard deviation, which ignores a constant offset."
         )
-        blocks.append(Table(frame, caption, "cross_validation"))
+        more.append(Table(frame, caption, "cross_validation"))
     table = study.regions
     if len(table):
         table = table[table["phase"] == table["phase"].iloc[0]]
         frame = shown(table, "n", "distance_deg", "backazimuth_deg", "mean_s", "std_s")
-        frame.insert(0, "Region", table["name"].str.title())
+        frame.insert(0, "Region", table["name"].map(region_title))
         caption = (
             f"Residuals of {table['phase'].iloc[0]} against {against} by Flinn–Engdahl region. The"
             " file has every phase."
         )
-        blocks.append(
+        more.append(
             Table(frame, caption, "regions", {"Δ (°)": 0, "Back-azimuth (°)": 0}, _REGIONS_SHOWN)
         )
+    blocks += [Details("Cross-validation, and residuals by region", more)] * bool(more)
     yield Section("Station terms", blocks)

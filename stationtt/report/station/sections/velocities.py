@@ -6,120 +6,28 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy import stats
 
 from stationtt.earth.phases import SURFACE_WAVES
-from stationtt.report.page import Block, Note, Plot, Section, Table
+from stationtt.report.page import Block, Details, Note, Plot, Section, Table
 from stationtt.report.station.axes import (
     VELOCITY,
+    estimates,
     grid,
-    interval_bars,
     legend,
     sector_legend,
     style,
 )
+from stationtt.report.station.sections.quadrants import MOST_ACROSS
+from stationtt.report.station.wave_findings import METHODS
 from stationtt.report.wording import (
-    SIGNIFICANCE,
-    counted,
     crossed,
-    listed,
     number,
     shown,
     spans,
     table_block,
 )
-from stationtt.station.samples import SURFACE_WAVE_LIMIT_DEG
 from stationtt.station.study import Study
 from stationtt.station.surface.great_circles import FARTHEST_DEG
-
-METHODS = {"robust": "Robust", "bath": "Båth's method", "path": "Path average"}
-_NOTABLE_KM_S, _NOTABLE_S = 0.02, 5.0
-
-
-def findings(study: Study) -> Iterator[str]:
-    table = study.surface_waves.dropna(subset="velocity_km_s")
-    for phase, rows in table.groupby("phase", sort=False):
-        robust, bath, path = (rows[rows["method"] == method] for method in METHODS)
-        if len(robust):
-            yield _robust_finding(study, phase, robust)
-        elif len(path):
-            yield (
-                f"The velocity of {phase} as a path average, in km/s ± one standard error, is"
-                f" {_listed(path)}."
-            )
-        if len(bath):
-            apart = (
-                bath.set_index("quadrant")["velocity_km_s"]
-                - robust.set_index("quadrant")["velocity_km_s"]
-            ).abs()
-            why = _why_they_differ(study, phase) if apart.max() >= _NOTABLE_KM_S else ""
-            yield f"Båth's method gives {_listed(bath)} for {phase}.{why}"
-    # Each wave is one more chance of a false finding, so the bar is above two standard errors.
-    for r in study.reading_delay.dropna(subset="delay_s").itertuples():
-        if abs(r.delay_s) > max(2.5 * r.standard_error_s, _NOTABLE_S):
-            crusts = f", {r.continent_km_s:.2f} over continent and {r.ocean_km_s:.2f} over ocean"
-            crusts *= bool(np.isfinite(r.continent_km_s + r.ocean_km_s))
-            yield (
-                f"{r.phase} behaves as if read {abs(r.delay_s):.0f} s"
-                f" {'late' if r.delay_s > 0 else 'early'} at every distance (95%: ±"
-                f" {r.high_s - r.delay_s:.0f} s). Without that, it would travel at"
-                f" {r.velocity_km_s:.2f} km/s on the mean{crusts}. Whatever else makes long paths"
-                " faster, such as longer periods or unknown crust, looks like a delay too."
-            )
-
-
-def _listed(rows: pd.DataFrame) -> str:
-    parts = rows[rows["quadrant"] != "all"]
-    return listed(
-        f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f} ({r.quadrant})"
-        for r in (parts if len(parts) else rows).itertuples()
-    )
-
-
-def _robust_finding(study: Study, phase: str, rows: pd.DataFrame) -> str:
-    text = f"The robust velocity of {phase}, in km/s ± one standard error, is {_listed(rows)}."
-    parts = rows[rows["quadrant"] != "all"]
-    text += f" {_ranking(parts)}" if len(parts) > 1 else ""
-    judged = study.waves[phase].judged
-    assert judged is not None
-    false = 1 - judged.probability.mean()
-    share = f"About {false:.0%}" if false >= 0.005 else "Not one"
-    return (
-        f"{text} {share} of its {counted(len(judged), 'reading')}"
-        f" {'are' if false >= 0.005 else 'looks'} false."
-    )
-
-
-def _ranking(sectors: pd.DataFrame) -> str:
-    """The extremes if they surely differ, or else the surest difference."""
-    sectors = sectors.sort_values("velocity_km_s")
-    names, velocity, error = (
-        sectors[name].to_numpy() for name in ("quadrant", "velocity_km_s", "standard_error_km_s")
-    )
-    apart = (velocity[:, None] - velocity) / np.hypot(error[:, None], error)
-    # Some of many pairs lie apart by chance; Tukey's studentized range allows for that.
-    least = stats.studentized_range.isf(SIGNIFICANCE, len(names), np.inf) / np.sqrt(2)
-    if apart[-1, 0] > least:
-        return f"{names[-1]} comes out fastest and {names[0]} slowest, and those two surely differ."
-    fast, slow = np.unravel_index(apart.argmax(), apart.shape)
-    if apart[fast, slow] > least:
-        return f"The surest difference is that {names[fast]} is faster than {names[slow]}."
-    return "They agree within their errors."
-
-
-def _why_they_differ(study: Study, phase: str) -> str:
-    judged, used = study.waves[phase].judged, study.fit.phase(phase)
-    assert judged is not None
-    own = np.isin(judged.paths.row, used.row)
-    far = (judged.paths.distance_deg > SURFACE_WAVE_LIMIT_DEG) & (judged.probability >= 0.5)
-    false = own & (judged.probability < 0.5)
-    causes = [f"leaves out {counted(far.sum(), 'sound reading')} beyond 90°"] * bool(far.any())
-    causes += [f"keeps {counted(false.sum(), 'probably false reading')}"] * bool(false.any())
-    start = study.fit.curves.lines[phase].coefficients[0]
-    side = "after" if start > 0 else "before"
-    line = f"takes the slope of a line that starts {abs(start):.0f} s {side} the origin"
-    causes += [line] * bool(abs(start) >= _NOTABLE_S)
-    return f" It differs because it {listed(causes or ['weights the readings band by band'])}."
 
 
 def sections(study: Study) -> Iterator[Section]:
@@ -130,6 +38,21 @@ def sections(study: Study) -> Iterator[Section]:
     table = table.iloc[np.lexsort((table["method"] != "robust", waves))]
     rows = table.assign(Wave=table["phase"] + ", " + table["method"].map(METHODS))
     cells = [f"{cell} ({n})" for cell, n in zip(velocity_cells(table), table["n"], strict=True)]
+    frame = crossed(rows, "Wave", table["quadrant"], cells)
+    if len(study.sectors) > MOST_ACROSS:
+        frame = crossed(rows, "quadrant", rows["Wave"], cells)
+    caption = (
+        "Velocity in km/s, ± its standard error, with n in brackets. A dash is not determined; the"
+        " file says why."
+    )
+    chief: list[Block] = [Table(frame, caption, "surface_waves")]
+    if (table["phase"] == "LR").any():
+        chief.append(
+            Note(
+                "A modern LR mostly times an amplitude measurement, not the onset, and so is slower"
+                " than Båth's L."
+            )
+        )
     blocks: list[Block] = [
         (
             f"The robust velocity is total length over total time, to {FARTHEST_DEG:g}°, with each"
@@ -140,18 +63,21 @@ def sections(study: Study) -> Iterator[Section]:
             " delay in reading does not touch it. The path average is the plain total length over"
             " total time."
         ),
-        Table(
-            crossed(rows, "Wave", table["quadrant"], cells),
-            "Velocity in km/s, ± its standard error, with n in brackets. A dash is not"
-            " determined; the file says why.",
-            "surface_waves",
-        ),
         Plot(
             "velocities",
             partial(velocity_figure, study),
             f"Velocity by {noun}, with 95% intervals.",
         ),
     ]
+    pairs = study.velocity_differences
+    extra: dict[str, object] = {
+        "Pair": pairs["quadrant"] + " − " + pairs["other"],
+        "Difference (km/s)": pairs["difference_km_s"],
+        "95% interval": spans(pairs, "low_km_s", "high_km_s", 2),
+        "Differ": pairs["differs"],
+    }
+    caption = "Each pair of robust velocities. The intervals hold for all pairs of a wave at once."
+    blocks += table_block(shown(pairs, "phase", **extra), caption, "velocity_differences")
     robust = table.dropna(subset="false_share")
     if (robust["false_share"] >= 0.005).any():
         frame = crossed(robust, "phase", robust["quadrant"], 100 * robust["false_share"])
@@ -166,13 +92,6 @@ def sections(study: Study) -> Iterator[Section]:
     blocks += table_block(
         shown(delays, "phase", "n", **extra), caption, "reading_delay", {"Delay (s)": 0}
     )
-    if (table["phase"] == "LR").any():
-        blocks.append(
-            Note(
-                "A modern LR mostly times an amplitude measurement, not the onset, and so is slower"
-                " than Båth's L."
-            )
-        )
     ratios = study.velocity_ratios
     if len(ratios):
         headings = ratios["phase"] + "\n" + ratios["quadrant"] + " − " + ratios["base"]
@@ -193,7 +112,8 @@ def sections(study: Study) -> Iterator[Section]:
             " all together."
         )
         blocks.append(Plot("dispersion", partial(dispersion_figure, study), caption))
-    yield Section("Surface-wave velocity", blocks)
+    title = "The three methods, Båth's Table 5, and velocity against period"
+    yield Section("Surface-wave velocity", [*chief, Details(title, blocks)])
 
 
 def velocity_cells(table: pd.DataFrame) -> list[str]:
@@ -212,10 +132,8 @@ def velocity_figure(study: Study) -> Figure:
         for index, (method, label) in enumerate(METHODS.items()):
             rows = table[(table["phase"] == phase) & (table["method"] == method)]
             place = rows["quadrant"].map(names.index).to_numpy(float) + 0.2 * (index - 1)
-            velocity = rows["velocity_km_s"].to_numpy(float)
-            handles[method] = each.errorbar(
-                place, velocity, interval_bars(rows), ls="", ms=4, lw=1, label=label, **style(index)
-            )
+            values = rows[["velocity_km_s", "low_km_s", "high_km_s"]].to_numpy(float).T
+            handles[method] = estimates(each, place, *values, label=label, **style(index))
         crowded = len(names) > 5
         labels = [name.split("-")[0] for name in names] if crowded else names
         each.set_xticks(
@@ -236,8 +154,9 @@ def dispersion_figure(study: Study) -> Figure:
             if name == "all":
                 each.plot(rows["period_s"], rows["velocity_km_s"], "k_--", lw=0.8)
             elif len(rows):
-                values = rows[["period_s", "velocity_km_s", "standard_error_km_s"]].to_numpy().T
-                each.errorbar(*values, ms=4, lw=0.9, **style(index))
+                velocity, error = rows["velocity_km_s"], rows["standard_error_km_s"]
+                bars = velocity - error, velocity + error
+                estimates(each, rows["period_s"], velocity, *bars, ls="-", **style(index))
         each.set_title(phase)
     sector_legend(figure, sectors)
     return figure

@@ -1,0 +1,141 @@
+"""The velocities of the surface waves, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from stationtt.report.station.finding import ALLOWING, Finding, Rank
+from stationtt.report.station.sections.quadrants import MOST_ACROSS
+from stationtt.report.wording import (
+    counted,
+    listed,
+    span,
+)
+from stationtt.station.samples import SURFACE_WAVE_LIMIT_DEG
+from stationtt.station.study import Study
+
+METHODS = {"robust": "Robust", "bath": "Båth's method", "path": "Path average"}
+_NOTABLE_KM_S, _NOTABLE_S = 0.02, 5.0
+_NOTABLY_FALSE = 0.05
+_FEWEST_FOR_HEADLINE = 10
+
+
+def headlines(study: Study) -> Iterator[Finding]:
+    """For each wave, the pair that surely differs by most, or else its one velocity."""
+    table, rank = study.surface_waves, Rank.ANSWER
+    robust = table[table["method"] == "robust"].dropna(subset="velocity_km_s")
+    rows = {(row.phase, row.quadrant): row for row in robust.itertuples()}
+    for phase in dict.fromkeys(phase for phase, _ in rows):
+        pairs = [row for row in study.velocity_differences.itertuples() if row.phase == phase]
+        whole = rows.get((phase, "all"))
+        false = ""
+        if whole and whole.false_share >= _NOTABLY_FALSE:
+            false = f" About {whole.false_share:.0%} of all readings are false, and do not count."
+        if sure := [row for row in pairs if row.differs]:
+            row = max(sure, key=lambda row: row.difference_km_s)
+            fast, slow = rows[phase, row.quadrant], rows[phase, row.other]
+            yield Finding(
+                f"{fast.velocity_km_s:.2f} against {slow.velocity_km_s:.2f} km/s (95% for the"
+                f" difference: {span(row.low_km_s, row.high_km_s, 2)}, {ALLOWING}; {row.n:,} and"
+                f" {row.other_n:,} readings).{false}",
+                rank,
+                f"{phase} is {row.difference_km_s:.2f} km/s faster from {row.quadrant} than from"
+                f" {row.other}:",
+            )
+            rank = Rank.RESULT
+        elif whole:
+            alike = f" No difference between the {study.sectors.noun}s is shown." * bool(pairs)
+            yield Finding(
+                f"(95%: {span(whole.low_km_s, whole.high_km_s, 2)}; {counted(whole.n, 'reading')})."
+                f"{alike}{false}",
+                Rank.RESULT if whole.n >= _FEWEST_FOR_HEADLINE else Rank.DETAIL,
+                f"{phase} travels at {whole.velocity_km_s:.2f} km/s",
+            )
+
+
+def findings(study: Study) -> Iterator[str]:
+    table = study.surface_waves.dropna(subset="velocity_km_s")
+    for phase, rows in table.groupby("phase", sort=False):
+        robust, bath, path = (rows[rows["method"] == method] for method in METHODS)
+        if len(robust):
+            yield _robust_finding(study, phase, robust)
+        elif len(path):
+            yield (
+                f"The velocity of {phase} as a path average, in km/s ± one standard error, is"
+                f" {_listed(path)}."
+            )
+        if len(bath):
+            apart = (
+                bath.set_index("quadrant")["velocity_km_s"]
+                - robust.set_index("quadrant")["velocity_km_s"]
+            ).abs()
+            why = _why_they_differ(study, phase) if apart.max() >= _NOTABLE_KM_S else ""
+            yield f"Båth's method gives {_listed(bath)} for {phase}.{why}"
+    # Each wave is one more chance of a false finding, so the bar is above two standard errors.
+    for r in study.reading_delay.dropna(subset="delay_s").itertuples():
+        if abs(r.delay_s) > max(2.5 * r.standard_error_s, _NOTABLE_S):
+            crusts = f", {r.continent_km_s:.2f} over continent and {r.ocean_km_s:.2f} over ocean"
+            crusts *= bool(np.isfinite(r.continent_km_s + r.ocean_km_s))
+            yield (
+                f"{r.phase} behaves as if read {abs(r.delay_s):.0f} s"
+                f" {'late' if r.delay_s > 0 else 'early'} at every distance (95%: ±"
+                f" {r.high_s - r.delay_s:.0f} s). Without that, it would travel at"
+                f" {r.velocity_km_s:.2f} km/s on the mean{crusts}. Whatever else makes long paths"
+                " faster, such as longer periods or unknown crust, looks like a delay too."
+            )
+
+
+def _listed(rows: pd.DataFrame) -> str:
+    parts = rows[rows["quadrant"] != "all"]
+    if len(parts) > MOST_ACROSS:
+        parts = parts.loc[[parts["velocity_km_s"].idxmin(), parts["velocity_km_s"].idxmax()]]
+        return f"between {_listed(parts)}"
+    return listed(
+        f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f} ({r.quadrant})"
+        for r in (parts if len(parts) else rows).itertuples()
+    )
+
+
+def _robust_finding(study: Study, phase: str, rows: pd.DataFrame) -> str:
+    text = f"The robust velocity of {phase}, in km/s ± one standard error, is {_listed(rows)}."
+    parts = rows[rows["quadrant"] != "all"]
+    text += f" {_ranking(study.velocity_differences, phase)}" if len(parts) > 1 else ""
+    judged = study.waves[phase].judged
+    assert judged is not None
+    false = 1 - judged.probability.mean()
+    share = f"About {false:.0%}" if false >= 0.005 else "Not one"
+    return (
+        f"{text} {share} of its {counted(len(judged), 'reading')}"
+        f" {'are' if false >= 0.005 else 'looks'} false."
+    )
+
+
+def _ranking(differences: pd.DataFrame, phase: str) -> str:
+    """The extremes if they surely differ, or else the surest difference."""
+    pairs = [row for row in differences.itertuples() if row.phase == phase]
+    widest = max(pairs, key=lambda row: row.difference_km_s)
+    if widest.differs:
+        return (
+            f"{widest.quadrant} comes out fastest and {widest.other} slowest, and those two surely"
+            " differ."
+        )
+    surest = min(pairs, key=lambda row: row.p_value)
+    if surest.differs:
+        return f"The surest difference is that {surest.quadrant} is faster than {surest.other}."
+    return "They agree within their errors."
+
+
+def _why_they_differ(study: Study, phase: str) -> str:
+    judged, used = study.waves[phase].judged, study.fit.phase(phase)
+    assert judged is not None
+    own = np.isin(judged.paths.row, used.row)
+    far = (judged.paths.distance_deg > SURFACE_WAVE_LIMIT_DEG) & (judged.probability >= 0.5)
+    false = own & (judged.probability < 0.5)
+    causes = [f"leaves out {counted(far.sum(), 'sound reading')} beyond 90°"] * bool(far.any())
+    causes += [f"keeps {counted(false.sum(), 'probably false reading')}"] * bool(false.any())
+    start = study.fit.curves.lines[phase].coefficients[0]
+    side = "after" if start > 0 else "before"
+    line = f"takes the slope of a line that starts {abs(start):.0f} s {side} the origin"
+    causes += [line] * bool(abs(start) >= _NOTABLE_S)
+    return f" It differs because it {listed(causes or ['weights the readings band by band'])}."
