@@ -12,6 +12,8 @@ from stationtt.options.common import Reference, ReportOptions, corrections_optio
 from stationtt.options.record import Options, option
 
 DEFAULT_PHASES = ("P", "S", "pP", "sP", "PKP", "PKPdf", "PKPbc", "PKPab")
+#: About half a degree, which puts teleseismic P out by 2 to 4 s.
+MAX_ERROR_KM = 50.0
 
 
 def _depth_option(default: float | None, flag: str, help: str) -> Any:
@@ -62,6 +64,13 @@ class LocateOptions(Options):
         unit="s",
         metavar="SECONDS",
         limits=(1e-4, 100),
+    )
+    max_error_km: float = option(
+        MAX_ERROR_KM,
+        "--max-error",
+        "An origin whose 90% ellipse or error of depth is larger is poorly constrained.",
+        unit="km",
+        limits=(0.001, 1000),
     )
 
     def __post_init__(self) -> None:

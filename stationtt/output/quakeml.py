@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from stationtt.output.names import safe_name
+from stationtt.output.origin_status import DEPTH_HELD, HELD
 from stationtt.version import __version__
 
 _ROOT = "smi:local/stationtt"
@@ -49,6 +50,8 @@ def write_locations(
                 arrivals.append(arrival)
         if _add_origin(event, row):
             _describe_origin(event.origins[0], row, reference, arrivals)
+        if row.depth_status == HELD:
+            event.comments.append(_comment(f"{DEPTH_HELD}: the times do not resolve it"))
         if math.isfinite(row.mirror_latitude):
             mirror = qml.Origin(
                 resource_id=f"{event.resource_id}/mirror",

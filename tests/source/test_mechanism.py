@@ -120,16 +120,23 @@ def test_wrong_polarities_are_named():
 
 
 @pytest.mark.trial
-def test_the_acceptable_solutions_hold_the_true_one():
-    rng, held = np.random.default_rng(5), []
+@pytest.mark.parametrize(("count", "median_deg"), [(40, 16), (300, 5)])
+def test_the_acceptable_solutions_hold_the_true_one(count, median_deg):
+    rng, trials = np.random.default_rng(5), []
     for _ in range(100):
-        true, *rays = Rotation.from_quat(rng.normal(size=(41, 4))).as_matrix()
+        true, *rays = Rotation.from_quat(rng.normal(size=(count + 1, 4))).as_matrix()
         rays = np.array(rays)[:, 0]
         signs = np.sign(double_couple.radiation(true, rays + rng.normal(0, 0.12, rays.shape)))
-        signs[rng.random(40) < 0.1] *= -1
-        held.append(kagan_angle(search(rays, signs, np.ones(40)).acceptable, true).min() < 5)
-    print(f"The true mechanism is acceptable in {np.mean(held):.0%}")
-    assert np.mean(held) >= 0.85
+        signs[rng.random(count) < 0.1] *= -1
+        found = search(rays, signs, np.ones(count))
+        nearest = kagan_angle(found.acceptable, true).min()
+        trials.append((nearest, kagan_angle(found.axes, true), found.spread_deg))
+    nearest, error, spread = np.transpose(trials)
+    held, within = np.mean(nearest < 5), np.mean(error <= spread)
+    print(f"{count}: {np.median(error):.1f} deg; acceptable {held:.0%}, in the spread {within:.0%}")
+    assert held >= 0.85
+    assert within >= 0.7
+    assert np.median(error) <= median_deg
 
 
 def test_too_little_is_not_determined_and_does_not_stop_the_rest():

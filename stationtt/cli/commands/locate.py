@@ -9,7 +9,8 @@ from stationtt.options.location import LocateOptions, LocationReportOptions
 from stationtt.options.reading import ReadOptions
 
 _MOST_SHOWN = 10
-_SHOWN = ["event_id", "origin_time", "event_latitude", "event_longitude", "depth_km", "status"]
+_SHOWN = ["event_id", "origin_time", "event_latitude", "event_longitude", "depth_km"]
+_SHOWN += ["semi_major_km", "status"]
 
 
 def locate(

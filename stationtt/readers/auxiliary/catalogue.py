@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from stationtt.errors import InputError
+from stationtt.options.location import MAX_ERROR_KM
+from stationtt.output.origin_status import DEPTH_HELD, DOUBTED, HELD, HELD_REMARK, NOT_LOCATED
 from stationtt.readers.dialect import Dialect
 from stationtt.readers.formats import obspy_events
 from stationtt.readers.formats.accounting import WITHDRAWN, event_notes
@@ -17,9 +19,11 @@ from stationtt.readers.tabular.text import TextFile
 from stationtt.readings import ORIGIN
 
 _COLUMNS = ["event_id", *ORIGIN, "magnitude", "time_precision_s", "status"]
-_UNRELIABLE = ("ambiguous", "poor fit", "not located")
+_UNRELIABLE = (*DOUBTED, NOT_LOCATED)
+_ERRORS = ["semi_major_km", "depth_error_km"]
 _WITHDRAWN = ("deleted", "rejected", "withdrawn", "not existing")
 _INCOMPLETE = "lack a time or an epicentre, and are not used"
+_UNCERTAIN = f"are uncertain by more than {MAX_ERROR_KM:g} km, and may spoil the results"
 
 
 @dataclass(frozen=True)
@@ -43,10 +47,10 @@ def read_catalogue(source: Any, dialect: Dialect) -> Catalogue:
             bad.get("source_line", [0] * len(bad)), bad["problem"], strict=True
         )
     ]
-    table = table[table["problem"] == ""].reindex(columns=[*_COLUMNS, "remark"])
+    table = table[table["problem"] == ""]
+    remark, table = _remarks(table), table.reindex(columns=_COLUMNS)
     complete = table[ORIGIN[:3]].notna().all(axis=1)
-    remark = table.pop("remark").astype("str").fillna("")
-    remark = remark.mask(~complete & (remark == ""), _INCOMPLETE)
+    remark = remark.mask(~complete & remark.isin(["", HELD_REMARK, _UNCERTAIN]), _INCOMPLETE)
     remark = remark.mask(table["status"].isin(_WITHDRAWN), WITHDRAWN)
     notes = event_notes(Path(name).name, table.assign(remark=remark))
     table = table[complete & (remark != WITHDRAWN)]
@@ -61,6 +65,16 @@ def read_catalogue(source: Any, dialect: Dialect) -> Catalogue:
     )
     table["status"] = table["status"].where(table["status"].isin(_UNRELIABLE), "")
     return Catalogue(table, faults, notes)
+
+
+def _remarks(table: pd.DataFrame) -> pd.Series:
+    """The reader's remark on each event, or else a caution on an origin that will be used."""
+    table = table.reindex(columns=["remark", "status", "depth_status", *_ERRORS])
+    remark = table["remark"].astype("str").fillna("")
+    passing = (remark == "") & ~table["status"].isin(_UNRELIABLE)
+    held = (table["status"] == DEPTH_HELD) | (table["depth_status"] == HELD)
+    uncertain = (table[_ERRORS] > MAX_ERROR_KM).any(axis=1)
+    return remark.mask(passing & held, HELD_REMARK).mask(passing & uncertain, _UNCERTAIN)
 
 
 def _all_rows(source: Any, dialect: Dialect) -> tuple[str, pd.DataFrame]:

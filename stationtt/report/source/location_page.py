@@ -9,8 +9,17 @@ import pandas as pd
 
 from stationtt.earth.traveltimes import TravelTimes
 from stationtt.options.location import LocationReportOptions
+from stationtt.output.origin_status import (
+    AMBIGUOUS,
+    DOUBTED,
+    HELD,
+    NOT_LOCATED,
+    POOR_FIT,
+    POORLY_CONSTRAINED,
+)
 from stationtt.output.quakeml import write_locations
 from stationtt.output.summary import write_summary
+from stationtt.readers.tabular.cells import listed
 from stationtt.readings import Provenance
 from stationtt.report.figures import MAX_POINTS
 from stationtt.report.maps import LAND_CITATION
@@ -22,7 +31,6 @@ from stationtt.report.source.shared import banner, common_summary, headed, reaso
 from stationtt.report.wording import counted
 from stationtt.source.location.locator import LocationResult
 from stationtt.source.location.picks import MIN_PAIRS
-from stationtt.source.location.tables import AMBIGUOUS, NOT_LOCATED, POOR_FIT
 
 CITATIONS = (
     "Ichikawa, M. (1978). A new subroutine program for determination of earthquake parameters and "
@@ -41,7 +49,9 @@ _HEADINGS = {
     "rms_s": "RMS (s)",
     "gap_deg": "Gap (°)",
     "semi_major_km": "Ellipse (km)",
+    "status": "Status",
 }
+_MOST_NAMED = 5
 _DECIMALS = {"Latitude": 3, "Longitude": 3, "Depth (km)": 1, "Gap (°)": 0, "Ellipse (km)": 1}
 
 
@@ -70,10 +80,11 @@ def _totals(result: LocationResult) -> dict[str, Any]:
         "located": len(located),
         "ambiguous": int((origins["status"] == AMBIGUOUS).sum()),
         "poor_fit": int((origins["status"] == POOR_FIT).sum()),
+        "poorly_constrained": int((origins["status"] == POORLY_CONSTRAINED).sum()),
         "not_located": len(origins) - len(located),
         "locatable_by_s_minus_p": by_s_minus_p,
         "gained_by_new_rule": len(located) - by_s_minus_p,
-        "depth_held": int((located["depth_status"] == "held").sum()),
+        "depth_held": int((located["depth_status"] == HELD).sum()),
         "relocated_with_regional_tables": int((located["region"] != "").sum()),
         "readings_used": int(result.readings["used"].sum()),
         "median_rms_s": located["rms_s"].median(),
@@ -96,14 +107,7 @@ def location_findings(result: LocationResult) -> list[str]:
         f"The median RMS residual is {total['median_rms_s']:.2f} s, and the median semi-major axis "
         f"of the 90% ellipses {total['median_semi_major_km']:.1f} km."
     )
-    if total["ambiguous"]:
-        findings.append(
-            f"Ambiguous, with a mirror solution: {counted(total['ambiguous'], 'event')}."
-        )
-    if total["poor_fit"]:
-        findings.append(
-            f"Poorly fitted, and not to be trusted: {counted(total['poor_fit'], 'event')}."
-        )
+    findings += _doubts(result)
     if total["depth_held"]:
         findings.append(
             f"Depth not resolved, and held at {result.settings['default_depth_km']:g} km: "
@@ -128,6 +132,24 @@ def location_findings(result: LocationResult) -> list[str]:
             f"input, and 90% within {total['shift_90_km']:.1f} km "
             f"({counted(total['compared'], 'event')})."
         )
+    return findings
+
+
+def _doubts(result: LocationResult) -> list[str]:
+    limit = result.settings["max_error_km"]
+    wording = {
+        AMBIGUOUS: "Ambiguous, with a mirror solution",
+        POOR_FIT: "Poorly fitted, and not to be trusted",
+        POORLY_CONSTRAINED: f"Poorly constrained, to worse than {limit:g} km in epicentre or depth",
+    }
+    doubted = result.origins[result.origins["status"].isin(DOUBTED)]
+    findings = [
+        f"{wording[status]}: {counted(len(ids), 'event')} ({listed(ids, _MOST_NAMED)})."
+        for status, ids in doubted.groupby("status")["event_id"]
+    ]
+    if findings:
+        these = "this origin" if len(doubted) == 1 else f"these {len(doubted):,} origins"
+        findings[-1] += f" Other commands will not use {these}."
     return findings
 
 

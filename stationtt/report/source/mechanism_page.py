@@ -18,6 +18,7 @@ from stationtt.report.provenance import provenance_section
 from stationtt.report.source.mechanism_figures import axes_figure, solution_figure
 from stationtt.report.source.shared import banner, common_summary, headed, reasons_table
 from stationtt.report.wording import counted
+from stationtt.source.angles import rounded_azimuth, rounded_rake
 from stationtt.source.mechanism.solutions import MechanismResult
 
 CITATIONS = (
@@ -119,7 +120,18 @@ def _page(result: MechanismResult, references: Sequence[TravelTimes], most_figur
     )
 
 
-def _described(row: pd.Series) -> str:
+def _in_whole_degrees(table: pd.DataFrame) -> pd.DataFrame:
+    """Left to the formatting, a strike of 359.6° would show as 360."""
+    azimuths = {
+        name: rounded_azimuth(table[name], 0) for name in table.filter(regex="strike|trend")
+    }
+    rakes = {name: rounded_rake(table[name], 0) for name in table.filter(regex="rake")}
+    return table.assign(**azimuths, **rakes)
+
+
+def _described(solution: pd.Series) -> str:
+    row = _in_whole_degrees(solution.to_frame().T.infer_objects()).iloc[0]
+
     def plane(pattern: str) -> str:
         angles = (row[pattern.format(name)] for name in ("strike", "dip", "rake"))
         return "/".join(f"{angle:z.0f}" for angle in angles).replace("-", "−")
@@ -143,7 +155,8 @@ def _solutions(result: MechanismResult, solved: pd.DataFrame) -> list[Block]:
             "Both nodal planes, the steeper first; first motions cannot tell which is the fault. "
             "The spread is the RMS Kagan angle of the acceptable solutions."
         )
-        blocks = [Table(headed(solved, _HEADINGS), caption, "mechanisms", 0, 50, sortable=True)]
+        shown = headed(_in_whole_degrees(solved), _HEADINGS)
+        blocks = [Table(shown, caption, "mechanisms", 0, 50, sortable=True)]
     if len(solved) > 1:
         caption = "Axes on the lower hemisphere: filled for grades A and B, open for C and D."
         blocks.append(Plot("axes", partial(axes_figure, solved), caption))

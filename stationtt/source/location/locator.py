@@ -117,9 +117,7 @@ class _Locator:
             minima = explore(predict, groups.take(selected), start, self.curves, self.edges_km)
             again = appraise(minima, setup.default_depth_km, known_errors)
             solution = one_table.updated(again, selected, groups.entries(selected))
-        origins, residuals = tables.describe(
-            predict, groups, solution, first_times, setup.bounds_km
-        )
+        origins, residuals = tables.describe(predict, groups, solution, first_times, setup)
         shift = np.hypot(*offset_km(one_table.hypocentres, solution.hypocentres).T)
         origins["region"], origins["region_shift_km"] = names, np.where(names != "", shift, np.nan)
         origins["first_latitude"], origins["first_longitude"] = coordinates(first[:, VECTOR])

@@ -4,18 +4,21 @@ import numpy as np
 import pandas as pd
 
 from stationtt.earth.geometry import KM_PER_DEG, Floats, coordinates, distance_azimuth
-from stationtt.source.coverage import azimuthal_gap
+from stationtt.output.origin_status import (
+    DEPTH_HELD,
+    HELD,
+    LOCATED,
+    NOT_LOCATED,
+)
+from stationtt.source.angles import azimuthal_gap, rounded_azimuth
 from stationtt.source.location import geiger
 from stationtt.source.location.appraisal import CONFIDENCE, Solution, ellipse_factor
-from stationtt.source.location.hypocentres import DEPTH, ORIGIN_COLUMNS, TIME, VECTOR, offset_km
-from stationtt.source.location.picks import MIN_STATIONS, MIN_TIMES
+from stationtt.source.location.hypocentres import DEPTH, ORIGIN_COLUMNS, TIME, VECTOR
 from stationtt.source.location.prediction import Predictor
 from stationtt.source.location.ragged import Groups
+from stationtt.source.location.setup import Setup
+from stationtt.source.location.status import statuses
 
-LOCATED, AMBIGUOUS, POOR_FIT, NOT_LOCATED = "located", "ambiguous", "poor fit", "not located"
-# The linear theory that draws the ellipse means nothing at this size.
-_LARGEST_ELLIPSE_KM = 1000.0
-_POOR_SCATTER = 10.0  # times the expected error
 _NUMBERS = "float64"
 _COLUMNS = (
     ORIGIN_COLUMNS
@@ -38,10 +41,10 @@ def describe(
     groups: Groups,
     solution: Solution,
     first_times: np.ndarray,
-    bounds_km: tuple[float, float],
+    setup: Setup,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each event of a batch, and one for each pick under its reading's label."""
-    picks, hypocentres = predict.picks, solution.hypocentres
+    picks, hypocentres, bounds_km = predict.picks, solution.hypocentres, setup.bounds_km
     found, used = predict(groups, hypocentres), ~(solution.outlier | solution.missing)
     residual, error = np.where(used, found.residual_s, np.nan), picks.error_s[groups.rows]
     latitude, longitude = coordinates(hypocentres[:, VECTOR])
@@ -56,7 +59,7 @@ def describe(
             "event_latitude": latitude,
             "event_longitude": longitude,
             "depth_km": depth,
-            "depth_status": np.select([solution.held, at_bound], ["held", "at bound"], free),
+            "depth_status": np.select([solution.held, at_bound], [HELD, "at bound"], free),
             "n": count,
             "n_stations": groups.distinct(picks.site[groups.rows], used),
             "n_rejected": groups.count(solution.outlier),
@@ -72,7 +75,9 @@ def describe(
         solution.mirror[:, VECTOR]
     )
     unexplained = groups.count(solution.outlier | np.isnan(found.residual_s))
-    origins["status"], origins["reason"] = _statuses(origins, solution, unexplained)
+    origins["status"], origins["reason"] = statuses(
+        origins, solution, unexplained, setup.options.max_error_km
+    )
 
     weight = geiger.weights_of(groups, residual / error, geiger.scale_of(groups, residual / error))
     weight *= (groups.min(error)[groups.owner] / error) ** 2
@@ -107,46 +112,16 @@ def _errors(solution: Solution, free_depth: bool) -> dict[str, Floats]:
 
     variances, axes = np.linalg.eigh(solution.covariance[:, :2, :2])
     minor, major = np.sqrt(np.abs(variances).T * ellipse_factor(solution.freedom))
+    azimuth = np.degrees(np.arctan2(axes[:, 0, 1], axes[:, 1, 1]))
     student = stdtrit(solution.freedom, (1 + CONFIDENCE) / 2)
     depth, time = np.sqrt(np.abs(solution.covariance[:, [2, 3], [2, 3]].T)) * student
     return {
         "semi_major_km": major,
         "semi_minor_km": minor,
-        "major_azimuth_deg": np.degrees(np.arctan2(axes[:, 0, 1], axes[:, 1, 1])) % 180,
+        "major_azimuth_deg": rounded_azimuth(azimuth, turn_deg=180),
         "depth_error_km": np.where(solution.held | (not free_depth), np.nan, depth),
         "time_error_s": time,
     }
-
-
-def _statuses(
-    origins: pd.DataFrame, solution: Solution, unexplained: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    apart = np.hypot(*offset_km(solution.hypocentres, solution.mirror).T)
-    cases = [
-        (
-            (origins["n"] < MIN_TIMES) | (origins["n_stations"] < MIN_STATIONS),
-            NOT_LOCATED,
-            "too few readings lie within the distances and depths of the reference",
-        ),
-        (
-            ~(origins["semi_major_km"] < _LARGEST_ELLIPSE_KM) | origins["origin_time"].isna(),
-            NOT_LOCATED,
-            "the times do not fix an epicentre",
-        ),
-        (
-            (solution.scatter > _POOR_SCATTER) | (unexplained > origins["n"]),
-            POOR_FIT,
-            "check the times, the phase names, the station positions and the reference",
-        ),
-        (
-            np.isfinite(apart),
-            AMBIGUOUS,
-            np.char.mod("a mirror solution %.1f km away fits about as well", apart),
-        ),
-    ]
-    applies = [np.asarray(case[0]) for case in cases]
-    status, reason = ([np.asarray(case[column]) for case in cases] for column in (1, 2))
-    return np.select(applies, status, LOCATED), np.select(applies, reason, "")
 
 
 def origins_table(
@@ -170,12 +145,13 @@ def readings_table(
     table = table.drop(
         columns=["given_distance_deg", "given_backazimuth_deg", "given_travel_time_s"]
     )
-    table["distance_deg"], table["azimuth_deg"] = distance_azimuth(
+    table["distance_deg"], azimuth = distance_azimuth(
         table["event_latitude"],
         table["event_longitude"],
         table["station_latitude"],
         table["station_longitude"],
     )
+    table["azimuth_deg"] = rounded_azimuth(azimuth)
     located = table["origin_time"].notna()
     # Other commands read this table, and would take a doubted origin for a good one.
     table[list(ORIGIN_COLUMNS)] = table[list(ORIGIN_COLUMNS)].where(
@@ -185,7 +161,9 @@ def readings_table(
     fit = fit.astype(_FIT_COLUMNS).where(located, axis=0)
     reason = screened.mask(screened == "", fit.pop("reason").fillna("event not located"))
     fit = fit.fillna({"reference": "", "weight": 0.0})
-    return table.assign(**fit, used=reason == "", reason=reason)
+    held = (origin["status"] == LOCATED) & (origin["depth_status"] == HELD)
+    status = origin["status"].mask(held, DEPTH_HELD).fillna("")
+    return table.assign(**fit, used=reason == "", reason=reason, origin_status=status)
 
 
 def comparison_table(readings: pd.DataFrame, origins: pd.DataFrame) -> pd.DataFrame:
@@ -204,10 +182,11 @@ def comparison_table(readings: pd.DataFrame, origins: pd.DataFrame) -> pd.DataFr
     given.columns = ["given_origin_time", "given_latitude", "given_longitude", "given_depth_km"]
     return given.assign(
         shift_km=distance * KM_PER_DEG,
-        shift_azimuth_deg=azimuth,
+        shift_azimuth_deg=rounded_azimuth(azimuth),
         depth_shift_km=new["depth_km"] - given["given_depth_km"],
         time_shift_s=(new["origin_time"] - given["given_origin_time"]).dt.total_seconds(),
         n_stations=new["n_stations"],
+        origin_status=new["status"],
     ).reset_index()
 
 

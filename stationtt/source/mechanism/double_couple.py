@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from stationtt.earth.geometry import Floats
+from stationtt.source.angles import rounded_azimuth, rounded_rake
 
 # Strike, dip and −rake are the Euler angles that turn a horizontal fault, whose hanging wall slips
 # north, into place.
@@ -58,7 +59,8 @@ def nodal_planes(axes: Floats) -> Floats:
 def trend_and_plunge(axis: Floats) -> tuple[Floats, Floats]:
     """Azimuth and downward plunge of an axis, in degrees."""
     north, east, down = axis if axis[2] >= 0 else -axis
-    return _bearing(np.arctan2(east, north)), np.degrees(np.arctan2(down, np.hypot(north, east)))
+    trend, plunge = np.degrees([np.arctan2(east, north), np.arctan2(down, np.hypot(north, east))])
+    return rounded_azimuth(trend), plunge
 
 
 def radiation(axes: Floats, rays: Floats) -> Floats:
@@ -75,10 +77,10 @@ def kagan_angle(first: Floats, second: Floats) -> Floats:
     return np.degrees(np.arccos(np.clip((trace - 1) / 2, -1, 1)))
 
 
-def mean_mechanism(axes: Floats, weights: Floats) -> Floats:
-    """The double couple nearest to the weighted mean of many moment tensors."""
+def mean_mechanism(axes: Floats) -> Floats:
+    """The double couple nearest to the mean of many moment tensors."""
     tension, pressure = axes[:, 0], axes[:, 1]
-    _, vectors = np.linalg.eigh((tension.T * weights) @ tension - (pressure.T * weights) @ pressure)
+    _, vectors = np.linalg.eigh(tension.T @ tension - pressure.T @ pressure)
     return axes_from(vectors[:, 2], vectors[:, 0])
 
 
@@ -90,10 +92,7 @@ def _plane(normal: Floats, slip: Floats) -> Floats:
     with warnings.catch_warnings():
         # A horizontal plane has no strike; it gets that of its slip, and a rake of 0.
         warnings.filterwarnings("ignore", "Gimbal lock")
-        strike, dip, turn = Rotation.from_matrix(matrices.reshape(-1, 3, 3)).as_euler(_EULER_AXES).T
-    angles = [_bearing(strike), np.degrees(dip), 0.0 - np.degrees(turn)]
+        turned = Rotation.from_matrix(matrices.reshape(-1, 3, 3))
+        strike, dip, turn = turned.as_euler(_EULER_AXES, degrees=True).T
+    angles = [rounded_azimuth(strike), dip, rounded_rake(-turn)]
     return np.stack(angles, axis=-1).reshape(normal.shape)
-
-
-def _bearing(angle: ArrayLike) -> Floats:
-    return np.degrees(np.asarray(angle, dtype=float)).round(6) % 360

@@ -14,11 +14,9 @@ from stationtt.source.mechanism.double_couple import (
 )
 
 GRID_STEP_DEG = 5.0
-# Hardebeck and Shearer found about one impulsive polarity in ten to be wrong, so each
-# further misfit makes a mechanism nine times less likely.
-ODDS_PER_MISFIT = 9.0
 #: Mechanisms within this Kagan angle of a solution count as variants of it.
 FAMILY_DEG = 45.0
+_FEWEST_NODES = 10  # of the grid, to give a mean
 _GOLDEN_ANGLE_DEG = 137.50776405
 _RAYS_AT_ONCE = 16  # so that their amplitudes stay in the processor's cache
 
@@ -32,7 +30,7 @@ class Solution:
     spread_deg: float
     #: The share of them that lie within ``FAMILY_DEG``.
     share: float
-    #: The best of the others, if they make up a quarter or more.
+    #: The centre of the others, if they make up a quarter or more.
     alternative: Floats | None
 
 
@@ -43,10 +41,10 @@ def search(rays: Floats, signs: Floats, weights: Floats) -> Solution:
     misfit = _misfit(patterns, weights, tensors)
     near_best = misfit <= misfit.min() + allowance(weights.sum())
     acceptable, misfit = grid[near_best], misfit[near_best]
-    axes = _refined(_likeliest(acceptable, misfit), acceptable, misfit, patterns, weights)
+    axes = _refined(_centre(acceptable, misfit), acceptable, misfit, patterns, weights)
     angle = kagan_angle(acceptable, axes)
     far = angle > FAMILY_DEG
-    alternative = _likeliest(acceptable[far], misfit[far]) if far.mean() >= 0.25 else None
+    alternative = _centre(acceptable[far], misfit[far]) if far.mean() >= 0.25 else None
     return Solution(axes, acceptable, np.sqrt(np.mean(angle**2)), 1 - far.mean(), alternative)
 
 
@@ -58,34 +56,38 @@ def allowance(count: float) -> float:
     return 1.6 * count**0.25
 
 
-def _likelihood(misfit: Floats) -> Floats:
-    return ODDS_PER_MISFIT ** (misfit.min() - misfit)
+def _centre(mechanisms: Floats, misfit: Floats) -> Floats:
+    """The mean of the family that holds the best fit; a mean over two families would fit neither.
 
-
-def _likeliest(mechanisms: Floats, misfit: Floats) -> Floats:
-    """The mean of the likeliest family; a mean over two families would fit neither."""
-    likelihood = _likelihood(misfit)
-    axes = mean_mechanism(mechanisms, likelihood)
+    Its members count alike, as in HASH. A misfit or two apart, they differ only by rays near a
+    nodal plane, whose side a small error of depth or velocity would change.
+    """
     best = mechanisms[misfit == misfit.min()]
-    axes = best[kagan_angle(best, axes).argmin()]
+    axes = best[kagan_angle(best, mean_mechanism(best)).argmin()]
     for _ in range(3):
-        axes = mean_mechanism(mechanisms, likelihood * (kagan_angle(mechanisms, axes) < FAMILY_DEG))
+        axes = mean_mechanism(mechanisms[kagan_angle(mechanisms, axes) < FAMILY_DEG])
     return axes
 
 
 def _refined(
     axes: Floats, acceptable: Floats, misfit: Floats, patterns: np.ndarray, weights: Floats
 ) -> Floats:
-    """Look between the nodes of the grid, where the polarities are many or all agree."""
+    """The centre, or the nearest mechanism that fits well, looking between the grid's nodes too.
+
+    To fit well is to have no misfit if that can be, and otherwise to use at most half of the
+    allowance, as the true mechanism mostly does.
+    """
+    margin = allowance(weights.sum())
     nearby = _small_rotations() @ axes
     fine = _misfit(patterns, weights, _tensors(nearby))
-    likelihood = _likelihood(misfit)
-    if likelihood.sum() ** 2 < 10 * (likelihood**2).sum():  # under ten nodes carry the mean
-        axes = mean_mechanism(nearby, _likelihood(fine))
-    without_misfit = np.concatenate([nearby[fine == 0], acceptable[misfit == 0]])
-    if len(without_misfit) and _misfit(patterns, weights, _tensors(axes[None]))[0] > 0:
-        return without_misfit[kagan_angle(without_misfit, axes).argmin()]
-    return axes
+    if np.sum(kagan_angle(acceptable, axes) < FAMILY_DEG) < _FEWEST_NODES:
+        axes = mean_mechanism(nearby[fine <= fine.min() + margin])
+    least = min(fine.min(), misfit.min())
+    limit = least + margin / 2 if least else 0
+    if _misfit(patterns, weights, _tensors(axes[None]))[0] <= limit:
+        return axes
+    fitting = np.concatenate([nearby[fine <= limit], acceptable[misfit <= limit]])
+    return fitting[kagan_angle(fitting, axes).argmin()]
 
 
 def _misfit(patterns: np.ndarray, weights: Floats, tensors: np.ndarray) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stationtt.earth.geometry import Floats
-from stationtt.source.coverage import azimuthal_gap
+from stationtt.source.angles import azimuthal_gap, rounded_azimuth
 from stationtt.source.location.hypocentres import ORIGIN_COLUMNS
 from stationtt.source.location.ragged import Groups
 from stationtt.source.mechanism import double_couple
@@ -86,6 +86,7 @@ def solve_mechanisms(
         extended = 1 / np.tan(np.radians(takeoff))
     solved = used & np.isfinite(radiation)
     polarities = motions.assign(
+        azimuth_deg=rounded_azimuth(azimuth),
         extended_distance=extended,
         radiation=radiation,
         misfit=solved & (radiation * signs <= 0),
