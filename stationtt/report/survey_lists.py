@@ -32,7 +32,7 @@ def ranked(stations: pd.DataFrame, sectors: Sectors) -> pd.DataFrame:
 def station_lists(
     stations: pd.DataFrame, waves: pd.DataFrame, sectors: Sectors, against: str
 ) -> Iterator[Table]:
-    """``stations`` is ``ranked``, with a ``link`` to each report; ``waves`` is ``surface_waves``."""
+    """``stations`` is ``ranked``, with a ``link`` each; ``waves`` is ``surface_waves``."""
     phases = [phase for phase in STUDIED_PHASES if (stations["phase"] == phase).any()]
     for phase in phases:
         rows = stations[stations["phase"] == phase]
