@@ -1,157 +1,131 @@
-"""A station's clock through the years, from the residuals of P, checked against S−P."""
+"""A station's clock through the years, from its first arrivals, checked against S−P."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from stationtt.earth.geometry import Floats
-from stationtt.station.body.episodes import FEWEST_IN_EPISODE, Episode, find_episodes, steady_points
-from stationtt.station.body.scatter import FEWEST_FOR_SCATTER, mean_interval
-from stationtt.station.body.terms import fit_term
-from stationtt.station.fit.discordance import robust_sigma
+from stationtt.station.body import history
+from stationtt.station.body.episodes import FEWEST_IN_EPISODE
+from stationtt.station.body.history import Episode
 from stationtt.station.fit.fitting import Fit
+from stationtt.station.fit.residuals import working_depth
+from stationtt.station.fit.selection import ORIGIN_ERROR
 from stationtt.station.results import result_table
 from stationtt.station.samples import shared_events
 
-FEWEST_FOR_CLOCK = 30
-YEAR_DAYS = 365.25
-_SEQUENCE_DAYS = 30.0
 CONFIRMED = "clock or origin time: S moves with P"
 UNCONFIRMED = "not confirmed by S"
 NOT_CLOCK = "not the clock: S−P moves too"
-ERRATIC = "erratic: fits neither a step nor a drift"
-ONE_SOURCE = "unconfirmed: may be the source region"
+#: What two of the verdicts become once a network has taken out the errors of the origins.
+WITH_NETWORK = {
+    CONFIRMED: "clock: the network fixes the origins, and S moves with P",
+    UNCONFIRMED: "clock: the network fixes the origins; not confirmed by S",
+}
 #: The evidence on which an episode is laid to the clock.
-CORRECTABLE = (CONFIRMED, UNCONFIRMED)
-_ERRATIC_SIGMAS = 4
-_EPOCH = np.datetime64("1970-01-01", "us")
-_DAY = np.timedelta64(1, "D")
-_COLUMNS = [
-    *("kind", "start_time", "end_time", "n", "offset_s", "low_s", "high_s"),
-    *("drift_s_year", "drift_low_s_year", "drift_high_s_year", "start_offset_s", "end_offset_s"),
-    *("start_earliest", "start_latest", "end_earliest", "end_latest", "evidence"),
-]
+CORRECTABLE = (*WITH_NETWORK, *WITH_NETWORK.values())
+_COLUMNS = history.episode_columns("_s")
+_ERRATIC_FLOOR_S = 2.0
+_DEEP_KM, _REGIONAL_DEG = 70.0, 20.0
 
 
 @dataclass(frozen=True)
 class ClockHistory:
-    #: ``time, p_s, s_minus_p_s, region, row``: residuals from the curves, discordant or not.
+    #: ``time, p_s, s_minus_p_s, row``, discordant or not; empty if the readings are too few.
     series: pd.DataFrame
     level_s: float
     episodes: pd.DataFrame
 
 
 def clock_history(fit: Fit, readings: pd.DataFrame) -> ClockHistory:
-    series = _series(fit, readings)
-    day = (series["time"].to_numpy() - _EPOCH) / _DAY
-    # A region's events of one month count as one point, or its aftershocks would pass for a step.
-    # The middle reading itself stands for them: a mean across a jump would lie on neither side.
-    frame = pd.DataFrame({"day": day, "p_s": series["p_s"]})
-    groups = frame["p_s"].groupby([series["region"], day // _SEQUENCE_DAYS])
-    off_middle = (groups.rank(method="first") - (groups.transform("size") + 1) / 2).abs()
-    points = frame.loc[off_middle.groupby(groups.ngroup()).idxmin()].sort_values("day")
-    if len(points) < FEWEST_FOR_CLOCK:
-        reason = (
-            f"fewer than {FEWEST_FOR_CLOCK} dated readings of P lie on a curve, counting those "
-            "of one region and month as one"
-        )
-        return ClockHistory(series, np.nan, result_table([], _COLUMNS, reason))
-    points = points[steady_points(points["p_s"].to_numpy())]
-    days = points["day"].to_numpy()
-    level, episodes = find_episodes(days, points["p_s"].to_numpy())
-    edges = np.concatenate([[day.min() - 1e-3], days, [day.max() + 1e-3]])
-    rows = [_row(episode, edges, series, day, level) for episode in episodes]
-    return ClockHistory(series, level, result_table(rows, _COLUMNS))
-
-
-def _series(fit: Fit, readings: pd.DataFrame) -> pd.DataFrame:
-    p_wave, s_wave, used = fit.onsets["P"], fit.onsets["S"], fit.phase("P")
-    used = used[np.isfinite(used.curve_s)]
-    # Taking out the azimuthal term keeps a shift of the seismicity from looking like the clock.
-    term = fit_term(used, used.curve_s)(p_wave.backazimuth_deg) if len(used) else np.nan
-    timed = fit.selection.paths["travel_time_s"].notna().to_numpy()[p_wave.row]
-    interval = np.full(len(p_wave), np.nan)
-    here, there = shared_events(p_wave, s_wave)
-    interval[here] = s_wave.curve_s[there] - p_wave.curve_s[here]
-    columns = {
-        "time": readings["arrival_time"].to_numpy()[p_wave.row],
-        "p_s": np.where(timed, p_wave.curve_s - term, np.nan),
-        "s_minus_p_s": interval,
-        "region": p_wave.region,
-        "row": p_wave.row,
-    }
-    series = pd.DataFrame(columns).dropna(subset=["time", "p_s"])
+    paths = fit.selection.paths
+    rows, residual = _first_arrivals(fit, readings)
+    time, depth = (readings[name].to_numpy()[rows] for name in ("arrival_time", "depth_km"))
     # Unknown depths have an offset of their own, which is no step on the day that depths begin.
-    known = readings["depth_km"].notna().to_numpy()[p_wave.row[series.index]]
-    if min(known.sum(), (~known).sum()) >= FEWEST_IN_EPISODE:
-        residuals = ["p_s", "s_minus_p_s"]
-        series[residuals] -= series[residuals].groupby(known).transform("median")
-    return series.sort_values("time", ignore_index=True)
+    kind = np.select([np.isnan(depth), depth > _DEEP_KM], [1, 2]).astype(np.int8)
+    kind[paths["distance_deg"].to_numpy()[rows] < _REGIONAL_DEG] += 3
+    kind[(paths["curve"] != "P").to_numpy()[rows]] += 6
+    points = history.dated_residuals(time, residual, paths, rows, kind)
+    found = history.find_history(points, _ERRATIC_FLOOR_S)
+    if found is None:
+        series = result_table([], ["time", "p_s", "s_minus_p_s", "row"]).astype({"row": int})
+        reason = f"too few first arrivals have a residual: {history.TOO_FEW}"
+        return ClockHistory(series, np.nan, result_table([], _COLUMNS, reason))
+
+    interval = _s_minus_p(fit, readings)[paths["event"].to_numpy()[rows]]
+    usual = np.isfinite(interval)
+    for episode in found.episodes:
+        usual[episode.rows] = False
+    words = WITH_NETWORK if ORIGIN_ERROR in readings else {}
+    table = []
+    for episode in found.episodes:
+        evidence = episode.doubt or _verdict_of_s(episode, interval, usual, points.sequence)
+        table.append([*episode.cells, words.get(evidence, evidence)])
+    columns = {"time": time, "p_s": found.values, "s_minus_p_s": interval, "row": rows}
+    return ClockHistory(pd.DataFrame(columns, copy=False), 0.0, result_table(table, _COLUMNS))
 
 
-def _date(day: float) -> pd.Timestamp:
-    return pd.Timestamp(_EPOCH + np.timedelta64(round(day * 86400), "s"))
+def _first_arrivals(fit: Fit, readings: pd.DataFrame) -> tuple[np.ndarray, Floats]:
+    """Rows and residuals of each event's earliest P, else PKPdf, at any depth; in order of time."""
+    selection, paths = fit.selection, fit.selection.paths
+    residual, is_p = paths["residual_s"].to_numpy(), (paths["curve"] == "P").to_numpy()
+    usable = selection.admitted & (is_p | (paths["curve"] == "PKPdf").to_numpy())
+    usable &= readings["arrival_time"].notna() & ~(readings["time_precision_s"] >= 60)
+    rows = np.flatnonzero(usable & paths["travel_time_s"].notna())
+    residual = residual[rows]
+    if np.isnan(residual[is_p[rows]]).any():  # the guide reaches where the reference may not
+        own = rows[is_p[rows]]
+        distance, time, correction = (
+            paths[name].to_numpy()[own]
+            for name in ("distance_deg", "travel_time_s", "correction_s")
+        )
+        guide = selection.guides["P"].time("P", distance, working_depth(readings)[own])
+        residual[is_p[rows]] = time - correction - guide
+    rows, residual = rows[np.isfinite(residual)], residual[np.isfinite(residual)]
+    order = np.argsort(readings["arrival_time"].to_numpy()[rows], kind="stable")
+    first = np.unique(paths["event"].to_numpy()[rows[order]], return_index=True)[1]
+    chosen = order[np.sort(first)]
+    return rows[chosen].astype(np.int32), residual[chosen]
 
 
-def _row(
-    episode: Episode, edges: Floats, series: pd.DataFrame, day: Floats, level: float
-) -> list[object]:
-    """Boundary k lies between ``edges[k]`` and ``edges[k + 1]``."""
-    start = edges[episode.start : episode.start + 2].mean() if episode.start else edges[0]
-    end = (
-        edges[episode.stop : episode.stop + 2].mean()
-        if episode.stop < len(edges) - 2
-        else edges[-1]
-    )
-    inside = (day >= start) & (day <= end)
-    shift = episode.offset + episode.rate * (day - episode.centre)
-    signs = np.array([0, -1, 1])
-    spans = [episode.start_span, episode.stop_span]
-    return [
-        "drift" if episode.rate else "step",
-        _date(start) + pd.Timedelta(seconds=1),  # so that neighbouring episodes do not overlap
-        _date(end),
-        int(inside.sum()),
-        *(episode.offset + signs * episode.offset_half_width),
-        *(
-            (episode.rate + signs * episode.rate_half_width) * YEAR_DAYS
-            if episode.rate
-            else [np.nan] * 3
-        ),
-        *(episode.offset + episode.rate * (np.array([start, end]) - episode.centre)),
-        *(_date(edge) for first, last in spans for edge in (edges[first], edges[last + 1])),
-        _evidence(series, inside, level, shift),
-    ]
+def _s_minus_p(fit: Fit, readings: pd.DataFrame) -> Floats:
+    """The residual from the station's curves, by the number of the event."""
+    p_wave, s_wave = fit.onsets["P"], fit.onsets["S"]
+    here, there = shared_events(p_wave, s_wave)
+    values = s_wave.curve_s[there] - p_wave.curve_s[here]
+    known = readings["depth_km"].notna().to_numpy()[p_wave.row[here]]
+    for own in (known & np.isfinite(values), ~known & np.isfinite(values)):
+        if own.sum() >= FEWEST_IN_EPISODE:
+            values[own] -= np.median(values[own])
+    interval = np.full(fit.selection.paths["event"].max() + 1, np.nan)
+    interval[p_wave.event[here]] = values
+    return interval
 
 
-def _seen_from_many_regions(part: pd.DataFrame, level: float, shift: Floats) -> bool:
-    """Whether the shift still shows when each source region has one vote."""
-    shares = ((part["p_s"] - level) * shift / np.mean(shift**2)).clip(-2, 4)
-    mean, _, half = mean_interval(shares.groupby(part["region"]).median().to_numpy())
-    return mean > half
+def _verdict_of_s(
+    episode: Episode, interval: Floats, usual: np.ndarray, sequence: np.ndarray
+) -> str:
+    """Had P moved alone, S−P would have moved as far the other way: a slope of 1 instead of 0.
 
-
-def _evidence(series: pd.DataFrame, inside: np.ndarray, level: float, shift: Floats) -> str:
-    """Had P moved alone, S−P would have moved as far the other way."""
-    # One reading in five may be a misreading of its own.
-    misfit = np.quantile(np.abs(series["p_s"] - level - shift)[inside], 0.8, method="lower")
-    if misfit > max(_ERRATIC_SIGMAS * robust_sigma(np.diff(series["p_s"])) / np.sqrt(2), 2):
-        return ERRATIC
-    if not _seen_from_many_regions(series[inside], level, shift[inside]):
-        return ONE_SOURCE
-    interval = series["s_minus_p_s"].to_numpy()
-    paired = np.isfinite(interval)
-    if (paired & inside).sum() < FEWEST_FOR_SCATTER:
+    S speaks only if its 95% interval is too narrow to hold both.
+    """
+    shift, within = np.zeros(len(interval)), np.zeros(len(interval), bool)
+    shift[episode.rows], within[episode.rows] = episode.shift, True
+    rows = usual | (within & np.isfinite(interval))
+    pairs = pd.DataFrame({"shift": shift[rows], "interval": interval[rows]})
+    pairs = pairs.groupby([within[rows], sequence[rows]]).median()
+    inside = int(pairs.index.get_level_values(0).to_numpy().sum())
+    if min(inside, len(pairs) - inside) < FEWEST_IN_EPISODE:
         return UNCONFIRMED
-    outside = interval[paired & ~inside]
-    usual = np.median(outside) if len(outside) >= FEWEST_FOR_SCATTER else 0.0
-    shift = shift[paired & inside]
-    share = (usual - interval[paired & inside]) * shift / np.mean(shift**2)
-    mean, _, half = mean_interval(np.clip(share, *np.quantile(share, [0.1, 0.9])))
-    if abs(mean) > max(half, 0.5):
-        return NOT_CLOCK
-    return CONFIRMED if mean + half < 1 else UNCONFIRMED
+    from statsmodels.robust.robust_linear_model import RLM
+
+    line = RLM(-pairs["interval"].to_numpy(), np.vander(pairs["shift"], 2)).fit()
+    slope, half = line.params[0], line.bse[0] * special.stdtrit(line.df_resid, 0.975)
+    if not half < 0.5:
+        return UNCONFIRMED
+    return NOT_CLOCK if abs(slope) > 0.5 else CONFIRMED
 
 
 def correction_table(episodes: pd.DataFrame, station: str) -> pd.DataFrame:
