@@ -50,4 +50,10 @@ def sheet_origins(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
     for key in named.keys() & {"type", "eventtype"}:
         kind = column_text(named[key]).str.lower().str.replace("_", " ")
         table["status"] = table["status"].mask(kind.isin(WITHDRAWN_TYPES), "withdrawn")
+    # How well ``locate`` knew the origin.
+    if "depthstatus" in named:
+        table["depth_status"] = column_text(named["depthstatus"])
+    for name in ("semi_major_km", "depth_error_km"):
+        if plain_key(name) in named:
+            table[name] = pd.to_numeric(column_text(named[plain_key(name)]), errors="coerce")
     return table.assign(source_line=sheet.lines, problem=sheet.problems.column())

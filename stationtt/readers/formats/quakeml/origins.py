@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stationtt.output.origin_status import DEPTH_HELD, DOUBTED, HELD_REMARK
 from stationtt.output.quakeml import EVENT_ROOT
 from stationtt.readers.formats.accounting import (
     ONLY_CENTROID,
@@ -54,6 +55,20 @@ def chosen_origin(event: Event) -> tuple[Origin, str]:
     return sound[0], _NONE_PREFERRED if len(sound) > 1 else ""
 
 
+def origin_of_readings(event: Event) -> tuple[Origin, str]:
+    """The chosen origin, unless ``locate`` doubted it."""
+    origin, remark = chosen_origin(event)
+    if (status := _status(event)) in DOUBTED:
+        return _blanked(origin), f"have the status '{status}', and are left without an origin"
+    return origin, HELD_REMARK if status == DEPTH_HELD else remark
+
+
+def _status(event: Event) -> str:
+    """``locate`` writes a status other than located as the first comment."""
+    own = event.uri.startswith(EVENT_ROOT)
+    return event.comment.partition(":")[0] if own else ""
+
+
 def _blanked(origin: Origin) -> Origin:
     """Its arrivals still name the phases."""
     return _NO_ORIGIN._replace(arrivals=origin.arrivals)
@@ -63,12 +78,10 @@ def event_row(event: Event, origin: Origin, remark: str) -> tuple[Any, ...]:
     standing = [each for each in event.magnitudes if each.status != "rejected"]
     preferred = [each for each in standing if each.id == event.preferred_magnitude]
     magnitude = (preferred or standing)[0].value if standing else ""
-    # ``locate`` writes a status other than located as the first comment.
-    status = event.comment.partition(":")[0] if event.uri.startswith(EVENT_ROOT) else ""
     if origin.time and not (origin.latitude and origin.longitude):
         remark = remark or _UNPLACED
     place = (origin.time, origin.latitude, origin.longitude, origin.depth_m)
-    return event_name(event), event.uri, status, remark, event.listed, *place, magnitude
+    return event_name(event), event.uri, _status(event), remark, event.listed, *place, magnitude
 
 
 def event_table(rows: list[tuple[Any, ...]]) -> pd.DataFrame:

@@ -14,7 +14,12 @@ from stationtt.readers.formats.core_branches import settle_pkp1
 from stationtt.readers.formats.quakeml.document import Document
 from stationtt.readers.formats.quakeml.event_names import separate
 from stationtt.readers.formats.quakeml.model import Event
-from stationtt.readers.formats.quakeml.origins import chosen_origin, event_row, event_table
+from stationtt.readers.formats.quakeml.origins import (
+    chosen_origin,
+    event_row,
+    event_table,
+    origin_of_readings,
+)
 from stationtt.readers.formats.quakeml.picks import pick_rows, pick_table, restore_comments
 from stationtt.readers.formats.xml_document import root_name
 from stationtt.readers.result import ReaderResult
@@ -108,7 +113,7 @@ def _batches(
         return of_events, of_picks
 
     for event in events:
-        origin, remark = chosen_origin(event)
+        origin, remark = origin_of_readings(event)
         described.append(event_row(event, origin, remark))
         if event.pick_comments:
             for row, pick in enumerate(event.picks, len(rows)):
