@@ -68,10 +68,8 @@ def findings(study: Study) -> Iterator[Finding]:
             f"({row['n']:,} readings)"
             for _, row in told.iterrows()
         ]
-        yield Finding(
-            f"Of the phases that Båth's tables lack, the mean residual is {listed(means)}.",
-            Rank.MINOR,
-        )
+        text = f"The mean residual is {listed(means)}."
+        yield Finding(text, Rank.MINOR, "Phases beyond Båth's tables.")
     rows = _class_means(study).dropna(subset="low_s")
     rows = rows[(rows["phase"] == "P") & (rows["against"] == study.reference.name)]
     if (rows["depths"] != DEPTH_CLASSES[0]).any():
