@@ -34,8 +34,8 @@ def _start(scratch: Path) -> list[dict]:
             "`analyze` on the example, with its report",
             f"{report:.1f} × the import of pandas, statsmodels.api and pyplot"
             f" ({ours.seconds:.1f} s)",
-            "at most 3 ×",
-            report <= 3,
+            "at most 2.5 ×",
+            report <= 2.5,
         ),
         result(
             "`--help`",

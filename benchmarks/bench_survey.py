@@ -1,45 +1,80 @@
-"""``survey`` on up to ten million simulated readings at 2,000 stations."""
+"""``survey``: on the real bulletins of 2010, and on simulated ones of millions of readings."""
 
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import STATIONTT, cost, python, result
+from benchmarks.bench_isf import SAMPLES
+from benchmarks.measure import STATIONTT, Cost, cost, python, result
 
-STATIONS = 2000
-SIZES = (1_000_000, 5_000_000, 10_000_000)
-
-
-def write_bulletin(count: int, path: Path) -> None:
-    """Readings CSV in the order of time, so that every piece of it has every station."""
-    import pandas as pd
-
-    from reports.simulation import Planted, simulate
-    from stationtt.output.csv import write_csv
-
-    each, parts = count // STATIONS, []
-    for seed in range(STATIONS):
-        position = (seed * 7.3 % 140 - 70, seed * 31.7 % 360 - 180)
-        planted = Planted(events=round(each / 2.9), station=f"S{seed:04d}", position=position)
-        readings = simulate(planted, seed).sort_values("origin_time").iloc[:each, :10]
-        parts.append(readings.assign(event_id=readings["event_id"] + f"-{seed}"))
-    table = pd.concat(parts).sort_values("origin_time", kind="stable")
-    write_csv(table, path, decimals=4)
+READINGS_A_STATION = 500
+# In a process of its own: a child's peak memory starts from that of its parent.
+WRITE = """
+from pathlib import Path
+from benchmarks.simulated_bulletin import {habits}, simulate_bulletin
+from stationtt.output import csv, parquet
+table, path = simulate_bulletin({readings}, {stations}, {habits}), Path({path!r})
+if path.suffix == ".csv":
+    csv.write_csv(table.iloc[:, :10], path)
+else:
+    parquet.write_parquet(table, path)
+"""
 
 
 def run() -> list[dict]:
-    costs = []
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "bulletin.csv"
-        for count in SIZES:
-            code = f"from {__name__} import *; write_bulletin({count}, Path({str(path)!r}))"
-            cost(*python(code))
-            costs.append(cost(*STATIONTT, "survey", path, "--out", Path(scratch) / "out"))
-    name = f"`survey` on ten million simulated readings at {STATIONS:,} stations, from CSV"
-    times = ", ".join(
-        f"{c.seconds:.0f} s for {n / 1e6:g} million" for n, c in zip(SIZES, costs, strict=True)
-    )
-    growth, peak = costs[-1].seconds / costs[-2].seconds, costs[-1].megabytes
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        return [real(scratch), *from_parquet(scratch), observatories(scratch), *from_text(scratch)]
+
+
+def real(scratch: Path) -> dict:
+    name = "`survey` on the three 2010 bulletins, with its page"
+    files = sorted(SAMPLES.glob("isc-2010-?.isf"))
+    if not files:
+        return result(name, "not run: the samples are absent", "at most 3 ×", None)
+    whole = cost(*STATIONTT, "survey", *files, "--out", scratch / "all")
+    one = cost(*STATIONTT, "analyze", *files, "--station", "MKAR", "--out", scratch / "one")
+    ratio = whole.cpu_seconds / one.cpu_seconds
+    measured = f"{ratio:.1f} × the CPU time of `analyze --station MKAR` ({whole.cpu_seconds:.0f} s)"
+    return result(name, measured, "at most 3 ×", ratio <= 3)
+
+
+def from_parquet(scratch: Path) -> list[dict]:
+    name = "`survey` on ten million simulated readings at 20,000 uneven stations, from Parquet"
+    survey, ratio, measured = _against_residuals(10_000_000, "MODERN", scratch)
     return [
-        result(f"{name}: memory", f"{peak:.0f} MB", "under 2 GB", peak < 2000),
-        result(f"{name}: time", times, "at most linear", growth <= SIZES[-1] / SIZES[-2]),
+        result(f"{name}: time", measured, "at most 10 ×", ratio <= 10),
+        result(
+            f"{name}: memory", f"{survey.megabytes:.0f} MB", "under 2 GB", survey.megabytes < 2000
+        ),
     ]
+
+
+def observatories(scratch: Path) -> dict:
+    name = "`survey` on a million, if all 2,000 stations read P, S, PP, SS and LR"
+    return result(name, _against_residuals(1_000_000, "OBSERVATORIES", scratch)[2], "–", None)
+
+
+def from_text(scratch: Path) -> list[dict]:
+    name = "`survey` on simulated CSV, with four times the readings and stations"
+    small, large = (_survey(count, "MODERN", scratch / "b.csv") for count in (1_250_000, 5_000_000))
+    growth = large.cpu_seconds / small.cpu_seconds
+    time = f"{growth:.1f} × the CPU time ({large.cpu_seconds:.0f} s for five million)"
+    memory = f"{small.megabytes:.0f} MB, then {large.megabytes:.0f} MB"
+    return [
+        result(f"{name}: time", time, "at most 4 ×", growth <= 4),
+        result(f"{name}: memory", memory, "under 2 GB", large.megabytes < 2000),
+    ]
+
+
+def _survey(readings: int, habits: str, path: Path) -> Cost:
+    stations = readings // READINGS_A_STATION
+    cost(*python(WRITE.format(readings=readings, stations=stations, habits=habits, path=str(path))))
+    return cost(*STATIONTT, "survey", path, "--out", path.parent / "out")
+
+
+def _against_residuals(readings: int, habits: str, scratch: Path) -> tuple[Cost, float, str]:
+    survey = _survey(readings, habits, path := scratch / "bulletin.parquet")
+    plain = cost(*python(f"import stationtt; stationtt.residuals({str(path)!r})"))
+    ratio = survey.cpu_seconds / plain.cpu_seconds
+    words = "× the CPU time of loading them and computing their residuals"
+    return survey, ratio, f"{ratio:.1f} {words} ({survey.cpu_seconds:.0f} s)"

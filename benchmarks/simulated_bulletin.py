@@ -1,4 +1,6 @@
-"""A simulated world bulletin, as uneven in its stations and its phases as the ISC's of 2010."""
+"""A simulated world bulletin, whose stations are as uneven as the ISC's of 2010."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,18 +11,30 @@ from stationtt.readings import SIMULATED_PREFIX, conform
 
 # Log-normal counts of this width have a median of 0.36 of their mean, as the stations of 2010 do.
 UNEVENNESS = 1.43
-#: Shares of the timed readings. Of the stations, 4% report LR, which is then a third of theirs.
-PHASE_SHARES = {"P": 0.74, "S": 0.12, "PP": 0.015, "SS": 0.005, "pP": 0.06, "PcP": 0.06}
-LR_STATIONS, LR_SHARE = 0.04, 1 / 3
+LR_SHARE = 1 / 4
 SCATTER_S = {"P": 1.2, "S": 3.0, "PP": 3.5, "SS": 6.0, "pP": 2.0, "PcP": 1.5}
 GROSS_SHARE, DEEP_SHARE = 0.02, 0.1
 READINGS_AN_EVENT = 175
 SOURCE_AREAS = 300
 
 
-def simulate_bulletin(readings: int, stations: int, seed: int = 0) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Habits:
+    #: Shares of the body waves, in the order of ``SCATTER_S``.
+    phases: tuple[float, ...]
+    #: The share of the stations that report LR.
+    lr_stations: float
+
+
+#: As in 2010, but with half as many again of S, PP and SS, which are fitted.
+MODERN = Habits((0.74, 0.12, 0.015, 0.005, 0.06, 0.06), 0.04)
+#: Every station reads what Båth did.
+OBSERVATORIES = Habits((0.38, 0.34, 0.14, 0.14, 0, 0), 1.0)
+
+
+def simulate_bulletin(readings: int, stations: int, habits: Habits = MODERN) -> pd.DataFrame:
     """In the order of the events, so that every part of it has readings of every station."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     events = _events(readings // READINGS_AN_EVENT, random)
     activity = random.lognormal(0, UNEVENNESS, stations)
     counts = 1 + random.multinomial(readings - stations, activity / activity.sum())
@@ -33,9 +47,9 @@ def simulate_bulletin(readings: int, stations: int, seed: int = 0) -> pd.DataFra
         event[rows] = random.integers(len(events), size=len(rows))
         places = (each[event[rows]] for each in epicentres)
         distance[rows] = distance_azimuth(latitude[rows], longitude[rows], *places)[0]
-    names = [*PHASE_SHARES, "LR"]
-    phase = random.choice(len(PHASE_SHARES), readings, p=list(PHASE_SHARES.values()))
-    reports_lr = (random.uniform(size=stations) < LR_STATIONS)[station]
+    names = [*SCATTER_S, "LR"]
+    phase = random.choice(len(SCATTER_S), readings, p=habits.phases)
+    reports_lr = (random.uniform(size=stations) < habits.lr_stations)[station]
     phase[reports_lr & (random.uniform(size=readings) < LR_SHARE)] = names.index("LR")
     # A later phase belongs to the event of the station's P before it.
     leads = (phase == 0) | (np.diff(station, prepend=-1) != 0)

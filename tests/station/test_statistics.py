@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from scipy.interpolate import BSpline
+from scipy.linalg import null_space
+from scipy.special import softmax
 from statsmodels.regression.linear_model import WLS
 from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.weightstats import DescrStatsW
@@ -14,9 +17,12 @@ from stationtt.earth.geometry import KM_PER_DEG
 from stationtt.earth.station_terms import TERM_COLUMNS
 from stationtt.station.body.scatter import mean_interval
 from stationtt.station.body.terms import ERROR_COLUMNS
-from stationtt.station.fit.clustered import clustered_fit
+from stationtt.station.fit.clustered import clustered_fit, clustered_means
+from stationtt.station.fit.discordance import running_median
 from stationtt.station.fit.lines import fit_line
 from stationtt.station.fit.regression import least_squares
+from stationtt.station.fit.smoothing import Correlations, solve_smoothed
+from stationtt.station.fit.splines import Splines
 
 
 @pytest.fixture(scope="module")
@@ -113,6 +119,57 @@ def test_jackknife_equals_statsmodels_refitting_without_each_cluster():
     np.testing.assert_allclose(found.coefficients, whole)
     np.testing.assert_allclose(least_squares(design, values), WLS(values, design).fit().params)
     np.testing.assert_allclose(found.covariance, shifts.T @ shifts * 8 / 9)
+
+
+def test_means_of_many_groups_have_the_errors_of_one_fit_each():
+    random = np.random.default_rng(1)
+    group = np.repeat(range(5), [3, 8, 20, 60, 300])
+    cluster = random.zipf(1.5, len(group)) % 40 - 5
+    values = random.normal(size=len(group)) + random.normal(size=40)[cluster]
+    means = np.bincount(group, values) / np.bincount(group)
+    found = np.column_stack(clustered_means(values - means[group], cluster, group, 5))
+    assert np.isnan(found[0, 2])
+    for index in range(2, 5):
+        own = group == index
+        fit = clustered_fit(np.ones((own.sum(), 1)), values[own], cluster[own])
+        np.testing.assert_allclose(found[index], [fit.clusters, fit.covariance[0, 0], fit.freedom])
+
+
+@pytest.mark.parametrize(("count", "window"), [(1, 7), (5, 11), (40, 11), (40, 12)])
+def test_running_median_is_that_of_pandas(count, window):
+    values = np.random.default_rng(count).normal(size=count)
+    expected = pd.Series(values).rolling(window, center=True, min_periods=1).median()
+    np.testing.assert_allclose(running_median(values, window), expected)
+
+
+def test_splines_are_those_of_scipy():
+    distance = np.random.default_rng(0).uniform(10, 130, 200)
+    splines = Splines.over(distance)
+    knots = np.arange(-3, splines.intervals + 4) / splines.intervals
+    expected = BSpline.design_matrix((distance - distance.min()) / np.ptp(distance), knots, 3)
+    basis, weights = splines.basis(distance), distance / 100
+    np.testing.assert_allclose(basis.dense(), expected.toarray(), atol=1e-12)
+    gram = expected.toarray().T * weights @ expected.toarray()
+    np.testing.assert_allclose(basis.cross(basis, weights), gram, atol=1e-12)
+
+
+def test_smoothing_weighs_its_rivals_as_the_dense_likelihood_does():
+    """The signal's size is averaged over the likelihood of y ~ N(level, σ²(I + r²·XKXᵀ))."""
+    random, ratios = np.random.default_rng(2), np.geomspace(0.003, 1000, 46)
+    design = random.dirichlet(np.ones(6) / 3, 25)
+    values = design @ random.normal(0, 3, 6) + random.normal(size=25)
+    rivals = np.array([r ** np.abs(np.subtract.outer(range(6), range(6))) for r in (0.2, 0.8)])
+    contrasts = null_space(np.ones((1, 25)))
+    x, y = contrasts.T @ design, contrasts.T @ values
+    covariances = np.eye(24) + ratios[:, None, None] ** 2 * (x @ rivals @ x.T)[:, None]
+    left = np.log(np.linalg.solve(covariances, y) @ y)
+    prior = (np.log(ratios / 0.5) / 0.8) ** 2
+    weights = softmax(-(prior + np.linalg.slogdet(covariances)[1] + 24 * left) / 2)
+    found = solve_smoothed(
+        design.T @ design, values @ design, values @ values, 25, Correlations(rivals)
+    )
+    expected = np.sum(weights * (left - np.sum(weights * left)) ** 2)
+    assert found.sigma_doubt == pytest.approx(expected, rel=1e-6)
 
 
 def test_poor_coverage_gets_fewer_harmonics():

@@ -251,3 +251,15 @@ def test_a_step_is_sought_among_possible_velocities():
     areas = SourceAreas(distance, time + np.resize([-20, 20], 41), np.ones(41), np.ones(41, int))
     (step,) = step_table(find_steps({"L": {"NW": areas}}), Sectors()).itertuples()
     assert 4.5 < step.far_km_s < 6
+
+
+def test_a_mixture_fitted_to_some_of_many_paths_judges_all(monkeypatch):
+    readings = simulate(replace(MAXIMA, events=4000, crust_km_s=CRUST_KM_S, false_share=0.3), 0)
+    whole = stationtt.analyze(readings)
+    expected = whole.readings["wave_probability"], whole.crust_velocities["velocity_km_s"]
+    monkeypatch.setattr("stationtt.station.surface.robust._MOST_FITTED", 1000)
+    thinned = stationtt.analyze(readings)
+    difference = (thinned.readings["wave_probability"] - expected[0]).abs()
+    assert difference.count() == expected[0].count()
+    assert 0 < difference.mean() < 0.03
+    np.testing.assert_allclose(thinned.crust_velocities["velocity_km_s"], expected[1], rtol=0.003)
