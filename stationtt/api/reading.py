@@ -17,6 +17,7 @@ from stationtt.readers.assembly.association import associate
 from stationtt.readers.assembly.event_ids import fill_event_ids
 from stationtt.readers.assembly.gathering import Gathered, gather, source_entry
 from stationtt.readers.assembly.identity import drop_overloaded_ids, unify_events
+from stationtt.readers.assembly.other_stations import FEWEST_OTHERS, OTHER_STATIONS, other_stations
 from stationtt.readers.auxiliary.catalogue import Catalogue
 from stationtt.readers.auxiliary.clock import correct_clock
 from stationtt.readers.auxiliary.side_tables import SideTables
@@ -61,8 +62,11 @@ def read(paths: Any, **options: Any) -> pd.DataFrame:
     found.notes += positions.unify_codes(found.table)
     rename_phases(found.table, chosen.phase_map or {})
     _identify_events(found)  # before stations are chosen, so that ids never depend on the choice
-    if dialect.stations is not None:
+    others = (
         _keep_stations(found, dialect.stations, chosen.strict)
+        if dialect.stations is not None
+        else 0
+    )
     _place_stations(found, sides.stations, chosen)
     if sides.clock is not None:
         found.notes += correct_clock(found.table, sides.clock)
@@ -75,6 +79,8 @@ def read(paths: Any, **options: Any) -> pd.DataFrame:
         checks.refuse_bad_lines(found.table)
     share_blank_columns(found.table)
     _provenance(found, sides, chosen).attach(found.table)
+    if others:
+        found.table.attrs[OTHER_STATIONS] = others
     pa.default_memory_pool().release_unused()
     return found.table
 
@@ -120,11 +126,15 @@ def _identify_events(found: Gathered) -> None:
     found.event_azimuth_deg = np.where(same, found.event_azimuth_deg, np.nan)
 
 
-def _keep_stations(found: Gathered, codes: Sequence[str], strict: bool) -> None:
+def _keep_stations(found: Gathered, codes: Sequence[str], strict: bool) -> int:
+    """Gives the number of the others that a network could use. Unloaded ones all count."""
     rows = positions.station_rows(found.table, codes, found.station_counts)
+    unloaded = len(found.station_counts) - len(codes)
+    others = other_stations(found.table, rows) or (unloaded if unloaded >= FEWEST_OTHERS else 0)
     found.notes += checks.other_stations_faults(found.table, rows, strict)
     if not rows.all():
         found.keep(rows)
+    return others
 
 
 def _place_stations(found: Gathered, stations: pd.DataFrame | None, chosen: ReadOptions) -> None:

@@ -26,6 +26,7 @@ from stationtt.options.reading import ReadOptions
 from stationtt.options.record import Options, takes
 from stationtt.options.survey import SurveyOptions
 from stationtt.output.staging import staged_folder
+from stationtt.station.origin_errors import event_term_table
 from stationtt.station.settings import Settings
 
 
@@ -47,6 +48,8 @@ class Survey:
     crust_velocities: pd.DataFrame
     crust_dispersion: pd.DataFrame
     velocity_validation: pd.DataFrame
+    #: With ``network``, what is to be added to each origin.
+    event_terms: pd.DataFrame
     _context: SurveyContext = field(repr=False)
 
     @property
@@ -121,10 +124,11 @@ def survey(
         )
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=folder)))
         run = stack.enter_context(runner(given.scheduler, given.workers))
-        found = plan(readings, read_options, run, scratch, progress, given.reports)
+        found = plan(readings, read_options, run, scratch, progress, settings, given.reports)
         if not found.stations:
             raise InputError("The input holds no reading. Check the files.")
-        task = partial(survey_batch, settings, given.figures if given.reports else None)
+        reports = (given.figures, found.network) if given.reports else (None, None)
+        task = partial(survey_batch, settings, *reports)
         outcomes, done = {}, 0
         for index, outcome in run(task, found.batches):
             while folder and outcome.files:
@@ -137,8 +141,12 @@ def survey(
         simulated = any(each.simulated for each in ordered)
         tallies = [tally for each in ordered for tally in each.tallies]
         waves = pooled_waves(tallies)
-        context = SurveyContext(settings, replace(found.provenance, simulated=simulated), waves)
-        result = Survey(**survey_tables(tallies, waves, settings.sectors), _context=context)
+        provenance = replace(found.provenance, simulated=simulated)
+        context = SurveyContext(settings, provenance, waves, found.network)
+        tables = survey_tables(tallies, waves, settings.sectors)
+        if found.network:
+            tables["station_terms"] = found.network.joint_terms(tables["station_terms"])
+        result = Survey(**tables, event_terms=event_term_table(found.network), _context=context)
         if folder:
             from stationtt.report.survey import write_survey
 

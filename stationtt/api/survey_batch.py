@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from stationtt.errors import InputError
 from stationtt.network.survey import BAD_LINE_COLUMNS
 from stationtt.network.tally import FAILURE_COLUMNS, Tally, tally_stations
 from stationtt.readings import Provenance, is_simulated
+from stationtt.station.origin_errors import OriginErrors
 from stationtt.station.settings import Settings
 from stationtt.station.study import Study
 from stationtt.station_codes import Stations
@@ -27,7 +28,9 @@ class Outcome:
     files: dict[str, bytes] = field(default_factory=dict)
 
 
-def survey_batch(settings: Settings, figures: str | None, batch: Batch) -> Outcome:
+def survey_batch(
+    settings: Settings, figures: str | None, network: OriginErrors | None, batch: Batch
+) -> Outcome:
     """With ``figures``, each station's report is written in that format."""
     readings = batch.load()
     outcome = Outcome(batch.stations, is_simulated(readings))
@@ -52,7 +55,10 @@ def survey_batch(settings: Settings, figures: str | None, batch: Batch) -> Outco
             )
             if figures and found.tables["failures"].empty:
                 provenance.attach(own)
-                outcome.files |= _report_files(Study.of(names[first], own, settings), figures)
+                study = Study.of(name := names[first], own, settings)
+                if network:
+                    study = replace(study, network=network.of_station(name, name, own))
+                outcome.files |= _report_files(study, figures)
         except (OSError, MemoryError):
             raise  # the machine's fault, not the station's
         except Exception as error:

@@ -18,6 +18,8 @@ from stationtt.readers.assembly.gathering import source_entry
 from stationtt.readers.formats.detection import cut, files_in, likely_format
 from stationtt.readers.tabular.text import TextFile
 from stationtt.readings import Provenance
+from stationtt.station.origin_errors import OriginErrors
+from stationtt.station.settings import Settings
 from stationtt.station_codes import split_code, station_key
 
 # Text of this size takes well under 1 GB to read. More is read in chunks.
@@ -53,6 +55,7 @@ class Plan:
     stations: int
     provenance: Provenance
     batches: Iterable[Batch]
+    network: OriginErrors | None = None
 
 
 def input_files(inputs: Any) -> dict[Path, bool]:
@@ -68,17 +71,24 @@ def plan(
     run: Runner,
     scratch: Path,
     progress: Callable[[int, int], None],
+    settings: Settings,
     reports: bool,
 ) -> Plan:
     files, most = input_files(inputs), BATCH_REPORTS if reports else BATCH_STATIONS
-    if files and all(path.is_file() for path in files) and not options.get("station"):
+    whole = settings.options.network or options.get("station")
+    if files and all(path.is_file() for path in files) and not whole:
         if indexed := _indexed(list(files), options, most):
             return indexed
         if sum(_text_bytes(path) for path in files) > CHUNK_BYTES:
             return _partitioned(files, options, run, scratch, progress, most)
     readings = read(inputs, **options) if options else as_readings(inputs)
     require_readings(readings, True, has_catalogue=options.get("events") is not None)
-    return _in_memory(readings, most)
+    if not settings.options.network:
+        return _in_memory(readings, most)
+    from stationtt.network.correction import solve_network
+
+    columns, network = solve_network(readings, settings)
+    return replace(_in_memory(readings.assign(**columns), most), network=network)
 
 
 def _groups(counts: Mapping[str, int], most: int) -> list[dict[str, list[str]]]:

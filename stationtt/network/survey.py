@@ -8,6 +8,7 @@ from stationtt.earth.phases import SURFACE_WAVES
 from stationtt.network.overview import overview_columns
 from stationtt.network.tally import FAILURE_COLUMNS, Tally
 from stationtt.readings import Provenance
+from stationtt.station.origin_errors import OriginErrors
 from stationtt.station.results import joined
 from stationtt.station.sectors import Sectors
 from stationtt.station.settings import Settings
@@ -28,6 +29,7 @@ class SurveyContext:
     provenance: Provenance
     #: Pooled over the stations.
     waves: dict[str, RobustWave]
+    network: OriginErrors | None
 
 
 def pooled_waves(tallies: list[Tally]) -> dict[str, RobustWave]:

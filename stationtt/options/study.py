@@ -48,6 +48,9 @@ class StudyOptions(ResidualOptions):
         False, "--keep-discordant", "Reject no reading for its residual."
     )
     repair: bool = option(False, "--repair", "Mend whole minutes, whole hours and SKS read as S.")
+    network: bool = option(
+        False, "--network", "Correct the origins by the input's other stations' readings."
+    )
     sectors: int | Sequence[float] = option(
         4,
         "--sectors",

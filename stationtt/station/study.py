@@ -17,6 +17,7 @@ from stationtt.readings import COLUMNS, Provenance, is_simulated
 from stationtt.station import comparison, intervals
 from stationtt.station.body import (
     clock,
+    delay,
     depth,
     multiples,
     quadrant_test,
@@ -31,7 +32,8 @@ from stationtt.station.body.quadrant_differences import difference_table
 from stationtt.station.contrast import Contrast
 from stationtt.station.fit.fitting import Fit, fit_station
 from stationtt.station.fit.residuals import working_depth
-from stationtt.station.fit.selection import UNREADABLE
+from stationtt.station.fit.selection import ORIGIN_ERROR, UNREADABLE
+from stationtt.station.origin_errors import OriginErrors, event_term_table
 from stationtt.station.samples import Sample
 from stationtt.station.sectors import Sectors
 from stationtt.station.settings import Settings
@@ -78,6 +80,9 @@ class Study:
     input: pd.DataFrame
     fit: Fit
     contrast: Contrast | None = None
+    network: OriginErrors | None = None
+    #: Without a network, how many of the input's stations could have made one.
+    other_stations: int = 0
 
     @classmethod
     def of(cls, station: str, readings: pd.DataFrame, settings: Settings) -> "Study":
@@ -206,6 +211,7 @@ class Study:
             curve_residual_s=curve_residual,
             correction_s=paths["correction_s"],
             region=region_names(paths["region"].to_numpy().clip(0)),
+            **self.input.filter([ORIGIN_ERROR]),
             repair=self.input.get("repair", ""),
             ocean_fraction=self.ocean_fraction,
             wave_probability=probability,
@@ -242,7 +248,10 @@ class Study:
 
     @property
     def _direct_waves(self) -> dict[str, Sample]:
-        return {phase: self.fit.phase(phase) for phase in "PS"}
+        waves = {phase: self.fit.phase(phase) for phase in "PS"}
+        if self.network:
+            return {p: delay.without_delay(self.network, self.input, s) for p, s in waves.items()}
+        return waves
 
     @_table("Mean focal depth", in_summary=True)
     def depth(self) -> pd.DataFrame:
@@ -256,11 +265,19 @@ class Study:
 
     @cached_property
     def trade_off(self) -> TradeOff | None:
+        if self.network:
+            return None
         return depth.trade_off(self.fit.curves.guides["S"], *self._direct_waves.values())
 
     @_table("Depth apart from delay", in_summary=True)
     def depth_delay(self) -> pd.DataFrame:
+        if self.network:
+            return delay.delay_table(self.network, self.station, self.input, self.fit.phase("P"))
         return depth.depth_delay_table(self.trade_off)
+
+    @_table()
+    def event_terms(self) -> pd.DataFrame:
+        return event_term_table(self.network)
 
     @_table(in_summary=True)
     def quadrants(self) -> pd.DataFrame:
@@ -349,9 +366,10 @@ class Study:
 
     @_table("Station terms", in_summary=True)
     def station_terms(self) -> pd.DataFrame:
-        return terms.term_table(
+        table = terms.term_table(
             self.fit, self.settings, [self.station], [self.input["network"].max()]
         )
+        return self.network.joint_terms(table) if self.network else table
 
     @_table()
     def regions(self) -> pd.DataFrame:
