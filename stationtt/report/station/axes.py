@@ -78,11 +78,20 @@ def placed(figure: Figure, left: float, bottom: float, width: float, height: flo
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
+class _InView(MaxNLocator):
+    """Spares the making of the two ticks that lie beyond the ends of an axis."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        low, high = sorted([vmin, vmax])
+        slack = 1e-9 * (high - low)
+        return [v for v in super().tick_values(low, high) if low - slack <= v <= high + slack]
+
+
 def label(axes: Axes, x_label: str | None, y_label: str) -> None:
     """Few ticks, since they are most of a figure's cost; ``None`` for an axis shown below."""
     width, height = axes.bbox.size / axes.figure.dpi
-    axes.xaxis.set_major_locator(MaxNLocator(int(2.5 + width), steps=[1, 2, 3, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(int(3.3 + height), steps=[1, 2, 5, 10], min_n_ticks=3))
+    axes.xaxis.set_major_locator(_InView(int(2.5 + width), steps=[1, 2, 3, 5, 10]))
+    axes.yaxis.set_major_locator(_InView(int(3.3 + height), steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.xaxis.set_visible(x_label is not None)
     axes.set_xlabel(x_label or "")
     axes.set_ylabel(y_label)

@@ -23,7 +23,7 @@ from stationtt.station.surface.great_circles import SurfacePaths
 _HEIGHT_IN = 3.3
 _MOST_PATHS = 250
 #: Of all sectors together, so that many sectors do not swell the page.
-_MOST_OWN, _MOST_OTHERS = 4000, 1600
+_MOST_OWN, _MOST_OTHERS = 3000, 1000
 _NARROWEST_MAP_DEG = 60.0
 _COMPASS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
