@@ -23,7 +23,8 @@ _ROUNDS_ALONE, _ROUNDS_JOINT, _ROUNDS_HUBER = 5, 6, 3
 _HUBER, _TUKEY = 1.0, 4.685
 # The model's curve in a band weighs as much as this many readings.
 _CURVE_READINGS = 10
-# Rays are traced again when a focus has moved by this share of their length, or this far down.
+# Rays are traced again when a focus has moved by this share of their length, or this far down;
+# and sooner if the readings scatter by less than a second.
 _LINEAR_SHARE, _LINEAR_KM = 0.02, 10.0
 
 
@@ -86,11 +87,12 @@ class _Linearisation:
         self.distance_deg, self.timed = np.zeros(len(rows)), np.zeros(len(rows), bool)
         self._trace(np.zeros((4, len(self.events))), np.arange(len(rows)))
 
-    def follow(self, shift: Floats) -> None:
+    def follow(self, shift: Floats, scatter_s: float) -> None:
         moved = np.repeat(shift[1:], self.counts, axis=1) - self.traced_at[1:]
-        reach = _LINEAR_SHARE * self.distance_deg.clip(0.02, 15)
+        fineness = np.clip(scatter_s, 0.1, 1)
+        reach = fineness * _LINEAR_SHARE * self.distance_deg.clip(0.02, 15)
         far = moved[0] ** 2 + moved[1] ** 2 > reach**2
-        deep = np.abs(moved[2]) > np.minimum(_LINEAR_KM, 100 * reach)
+        deep = np.abs(moved[2]) > np.minimum(fineness * _LINEAR_KM, 100 * reach)
         self._trace(shift, np.flatnonzero(far | deep))
 
     def _trace(self, shift: Floats, at: np.ndarray) -> None:
@@ -150,8 +152,8 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
         step = solved - shift
         too_long = np.maximum(np.hypot(*step[EPICENTRE]) / longest_step, np.abs(step[DEPTH]) / 50)
         shift = origins.within_earth(shift + step / np.maximum(too_long, 1))
-        linear.follow(shift)
         usual_s = float(np.median(sigma[system.starts]))
+        linear.follow(shift, usual_s)
         if turn >= _ROUNDS_ALONE - 1:
             doubt = blocks.variances(system.root)
             coarse = scatter.event**2

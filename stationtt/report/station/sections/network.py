@@ -68,7 +68,7 @@ def findings(study: Study) -> Iterator[Finding]:
         )
     for row in study.depth_delay.itertuples():
         yield Finding(
-            f"Whatever the depths, P is delayed by {number(row.delay_s, 2, True)} s (95%:"
+            f"Apart from depth, P is delayed by {number(row.delay_s, 2, True)} s (95%:"
             f" {span(row.low_s, row.high_s, 2)}; n = {row.n:,}) against the network's stations and"
             f" {reference_title(row.against)}.",
             Rank.RESULT,
