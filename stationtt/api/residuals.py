@@ -9,11 +9,16 @@ from stationtt.api.references import reference as resolve
 from stationtt.options.record import takes
 from stationtt.options.study import ResidualOptions
 from stationtt.station.fit.residuals import residual_columns
+from stationtt.station.phases.timing import time_phases
+from stationtt.station_codes import Stations
 
 
 @takes(ResidualOptions)
 def residuals(readings: Any, **options: Any) -> pd.DataFrame:
     """Every reading of every station with its path and its residual, observed − reference.
+
+    A bare PKP or the like is given its ``branch``. Where the reference lacks a body wave,
+    ``residual_s`` is NaN, but ``phase_residual_s`` has that from ak135, as ``against`` says.
 
     Parameters
     ----------
@@ -29,4 +34,7 @@ def residuals(readings: Any, **options: Any) -> pd.DataFrame:
     10
     """
     given, table = ResidualOptions(**options), as_readings(readings)
-    return table.assign(**residual_columns(table, resolve(given.reference), given.corrections))
+    reference = resolve(given.reference)
+    paths = residual_columns(table, reference, given.corrections)
+    times = time_phases(table, paths, reference, given.corrections, Stations(table).number)
+    return table.assign(**dict(paths.items()) | times.columns(paths))

@@ -138,6 +138,9 @@ class JointSystem:
 
         operator = LinearOperator((right.size, right.size), product, dtype=float)
         solution, _ = cg(
-            operator, (right * scale).ravel(), rtol=0, atol=tolerance * np.count_nonzero(right) ** 0.5
+            operator,
+            (right * scale).ravel(),
+            rtol=0,
+            atol=tolerance * np.count_nonzero(right) ** 0.5,
         )
         return solution.reshape(right.shape) * scale

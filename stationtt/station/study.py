@@ -34,6 +34,8 @@ from stationtt.station.fit.fitting import Fit, fit_station
 from stationtt.station.fit.residuals import working_depth
 from stationtt.station.fit.selection import ORIGIN_ERROR, UNREADABLE
 from stationtt.station.origin_errors import OriginErrors, event_term_table
+from stationtt.station.phases.means import phase_table
+from stationtt.station.phases.screening import PhaseSamples, screen_phases
 from stationtt.station.samples import Sample
 from stationtt.station.sectors import Sectors
 from stationtt.station.settings import Settings
@@ -46,7 +48,7 @@ from stationtt.station.surface.robust_velocities import NO_SURFACE_WAVES, delay_
 from stationtt.station.surface.source_areas import SourceAreas, areas_by_sector
 from stationtt.station.surface.velocity_differences import velocity_difference_table
 from stationtt.station.surface.velocity_steps import VelocityStep
-from stationtt.station.uses import rows_by_use, used_in
+from stationtt.station.uses import left_out, rows_by_use, used_in
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,13 @@ class Study:
         return reasons[reasons != ""].value_counts()
 
     @cached_property
+    def unused(self) -> pd.Series:
+        """The same for the readings that no result at all uses."""
+        reasons = self.readings["left_out"]
+        reasons = reasons[reasons != ""].astype("str")
+        return reasons.mask(self.input["problem"] != "", UNREADABLE).value_counts()
+
+    @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, under the name of its CSV file."""
         tables = {name: getattr(self, name) for name in TABLES}
@@ -196,9 +205,10 @@ class Study:
         for wave in self.waves.values():
             if wave.judged:
                 probability[wave.paths.row] = wave.judged.probability
-        uses = rows_by_use(fit, self.input, self.waves, self.clock_history, self.maxima)
+        phases = self.phase_samples
+        uses = rows_by_use(fit, self.input, self.waves, self.clock_history, self.maxima, phases)
         names = pd.array([*self.sectors.names, ""], dtype="str")
-        return self.input[list(COLUMNS)].assign(
+        table = self.input[list(COLUMNS)].assign(
             distance_deg=paths["distance_deg"],
             backazimuth_deg=paths["backazimuth_deg"],
             quadrant=names.take(paths["sector"].to_numpy()),
@@ -217,6 +227,7 @@ class Study:
             wave_probability=probability,
             used_in=used_in(uses, len(paths)),
         )
+        return table.assign(**phases.times.columns(paths), left_out=left_out(uses, phases))
 
     @_table("The station's curves")
     def curves(self) -> pd.DataFrame:
@@ -287,6 +298,14 @@ class Study:
     @_table()
     def bands(self) -> pd.DataFrame:
         return scatter.band_table(self.fit, self.sectors)
+
+    @cached_property
+    def phase_samples(self) -> PhaseSamples:
+        return screen_phases(self.input, self.fit, self.settings)
+
+    @_table("Residuals of every phase", in_summary=True)
+    def phases(self) -> pd.DataFrame:
+        return phase_table(self.phase_samples, self.fit.selection.paths, self.sectors)
 
     @_table("The test of normality")
     def normality(self) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from stationtt.station.body.clock import ClockHistory
 from stationtt.station.body.multiples import second_onsets
 from stationtt.station.fit.fitting import CLOCK_CANCELS, SHIFTED, UNTIMED, Fit
+from stationtt.station.phases.screening import PhaseSamples
 from stationtt.station.surface.periods import maximum_rows
 from stationtt.station.surface.robust import RobustWave
 
@@ -18,6 +19,7 @@ def rows_by_use(
     waves: Mapping[str, RobustWave],
     clock: ClockHistory,
     maxima: pd.DataFrame,
+    phases: PhaseSamples,
 ) -> dict[str, np.ndarray]:
     """Masks or positions, under the words of the column ``used_in``."""
     none = np.zeros(0, int)
@@ -30,6 +32,7 @@ def rows_by_use(
         "clock": clock.series["row"].to_numpy() if np.isfinite(clock.level_s) else none,
         "multiples": np.concatenate([second_onsets(fit, readings, p)[0] for p in "PS"]),
         "periods": periods[np.isin(fit.selection.paths["event"].to_numpy()[periods], maxima.index)],
+        "phases": np.concatenate([none, *(group.row for group in phases.used)]),
     }
 
 
@@ -43,3 +46,11 @@ def used_in(uses: Mapping[str, np.ndarray], count: int) -> pd.api.extensions.Ext
         for each in range(2 ** len(uses))
     ]
     return pd.array(words, dtype="str").take(code)
+
+
+def left_out(uses: Mapping[str, np.ndarray], phases: PhaseSamples) -> pd.Categorical:
+    """For each reading that nothing uses, why the most lenient part that could use it does not."""
+    reasons = phases.reasons.set_categories(phases.reasons.categories.union([""])).copy()
+    for rows in uses.values():
+        reasons[rows] = ""
+    return reasons.remove_unused_categories()

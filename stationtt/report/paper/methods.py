@@ -41,7 +41,7 @@ class Methods:
 
     def _worded(self, text: Callable[[str], str], cite: Callable[[Work], str]) -> str:
         words, told = "", set()
-        for topic in (_material, _curves, _directions, _depth_and_clock, _surface_waves):
+        for topic in (_material, _curves, _directions, _phases, _depth_and_clock, _surface_waves):
             for piece in topic(self._study):
                 if isinstance(piece, str):
                     words += text(piece)
@@ -150,6 +150,15 @@ def _directions(study: Study) -> Pieces:
             f" We compared {listed(f'“{label}”' for label in study.contrast.labels)} within the"
             " cells of distance and direction that both share."
         )
+
+
+def _phases(study: Study) -> Pieces:
+    if len(study.phases):
+        yield " Residuals of every body wave were averaged by class of focal depth"
+        if (study.phases["against"] != study.reference.name).any():
+            yield "; where the reference lacks a phase, they are against "
+            yield from _named(named_reference("ak135"))
+        yield "."
 
 
 def _depth_and_clock(study: Study) -> Pieces:

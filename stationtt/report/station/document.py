@@ -15,6 +15,7 @@ from stationtt.report.provenance import provenance_section
 from stationtt.report.station.brief import residual_table
 from stationtt.report.station.contents import Story
 from stationtt.report.station.sections.omissions import undetermined
+from stationtt.report.station.sections.phases import pointed_readings
 from stationtt.report.station.summary_figure import summary_plot
 from stationtt.station.study import TABLES, Study
 
@@ -47,6 +48,8 @@ def station_page(study: Study, story: Story, methods: Methods) -> Page:
         else ""
     )
     method = f"{place}By the method of Båth (1947), against {study.reference_title}."
+    readings, further = pointed_readings(study)
+    residuals = {"residual_s": study.reference_title, "curve_residual_s": "the station’s curve"}
     return Page(
         title=f"Travel times at {study.station or 'the station'}",
         subtitle=" ".join([method, *story.scope]),
@@ -57,8 +60,8 @@ def station_page(study: Study, story: Story, methods: Methods) -> Page:
         sections=[*story.sections, methods_section(methods), provenance],
         tables=study.tables,
         banner=SIMULATED_BANNER if study.simulated else "",
-        readings=study.readings,
-        residuals={"residual_s": study.reference_title, "curve_residual_s": "the station’s curve"},
+        readings=readings,
+        residuals=residuals | further,
     )
 
 
@@ -79,6 +82,7 @@ def _write_summary(study: Study, sentences: Sequence[str], folder: Path) -> None
         "station_latitude": study.position[0],
         "station_longitude": study.position[1],
         "events": len(study.event_rows),
+        "unused": study.unused.to_dict(),
         "not_determined": undetermined(study),
     }
     tables = {name: study.tables[name] for name, record in TABLES.items() if record.in_summary}

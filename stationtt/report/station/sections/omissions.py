@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from stationtt.report.page import Block, Items, Section, Table
+from stationtt.report.page import Items, Section, Table
 from stationtt.report.wording import shown, table_block
 from stationtt.station.study import TABLES, Study
 
@@ -34,17 +34,20 @@ def _places(table: pd.DataFrame) -> pd.Series:
     return table["source_file"] + lines
 
 
+def _counts(counts: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame({"Reason": counts.index, "Readings": counts.to_numpy()})
+
+
 def left_out(study: Study) -> Iterator[Section]:
-    counts, readings, table = study.left_out, study.readings, study.suspects
-    frame = pd.DataFrame({"Reason": counts.index, "Readings": counts.to_numpy()})
-    elsewhere = readings["reason"][readings["used_in"] != ""].value_counts()
-    frame["Used in other results"] = elsewhere.reindex(counts.index, fill_value=0).to_numpy()
-    blocks: list[Block] = table_block(
-        frame,
-        "Readings not used in Båth's tables. The file has every reading, with its reason and its"
-        " uses.",
-        "readings",
-    )
+    readings, table = study.readings, study.suspects
+    caption = "Readings that no result uses. The file has every reading, with its uses or reason."
+    blocks = table_block(_counts(study.unused), caption, "readings") or [
+        "Every reading enters some result."
+    ]
+    elsewhere = readings["reason"][~readings["used"] & (readings["used_in"] != "")].value_counts()
+    if len(elsewhere):
+        caption = "Readings that enter other results, by why Båth's tables lack them."
+        blocks.append(Table(_counts(elsewhere), caption, "readings", fold=True))
     if len(table):
         likely = table["likely_phase"].radd(": perhaps ").where(table["likely_phase"] != "", "")
         extra = {
@@ -76,4 +79,4 @@ def left_out(study: Study) -> Iterator[Section]:
                 rows, "event_id", Where=_places(rows), **{column.capitalize(): rows[column]}
             )
             blocks.append(Table(frame, caption, "readings", max_rows=_ROWS_SHOWN))
-    yield Section("What was left out, and why", blocks or ["Every reading is used."])
+    yield Section("What was left out, and why", blocks)
