@@ -18,6 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 
+from stationtt.report.svg import figure_svg
+
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "os^Dv<>P"
@@ -44,7 +46,6 @@ _STYLE: Any = {
     "text.parse_math": False,  # a $ in a station's name is text
 }
 _ONE_AT_A_TIME = threading.Lock()  # the style is global, and a Dask worker may have threads
-_NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def panels(
@@ -175,8 +176,10 @@ def _with_banner(figure: Figure, banner: str) -> Figure:
 
 
 def _rendered(figure: Figure, kind: str) -> bytes:
+    if kind == "svg":
+        return figure_svg(figure, _STYLE["savefig.dpi"])
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, metadata=_NO_DATE.get(kind))
+    figure.savefig(buffer, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
     return buffer.getvalue()
 
 

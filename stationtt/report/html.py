@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -43,12 +43,14 @@ class _Grid:
         return Markup("\n".join("<tr" + row[row.index(">") :] if printed else row for row in rows))
 
 
-def page_html(page: Page, images: Mapping[str, "Image"], figure_format: str) -> str:
+def page_html(page: Page, figure_format: str) -> Callable[[Mapping[str, "Image"]], str]:
+    """The HTML as a function of the figures, so that the rest is done while they are drawn."""
     blocks = flattened([block for section in page.sections for block in section.blocks])
     grids = {id(block): _grid(block) for block in blocks if isinstance(block, Table)}
     script = (files("stationtt.report") / "templates" / "page.js").read_text(encoding="utf-8")
-    return render(
-        "page.html",
+    _environment().get_template("blocks.html")
+    template = _environment().get_template("page.html")
+    return lambda images: template.render(
         page=page,
         layout=Layout(page),
         images=images,

@@ -1,23 +1,37 @@
 """The files of a page."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from stationtt.output.csv import write_tables
-from stationtt.report import figures
+from stationtt.report import figures, side_process
 from stationtt.report.html import page_html
 from stationtt.report.page import Page
 
+# With more rows the figures are a small part of the time, and memory is what runs short.
+_MOST_ROWS_TO_FORK = 150_000
+
 
 def write_files(page: Page, folder: Path, figure_format: str, also: Callable[[], None]) -> None:
-    write_tables(page.tables, folder)
-    also()
-    (folder / "figures").mkdir(exist_ok=True)
-    images = {
-        plot.name: figures.embed_figure(
-            plot.draw, folder / "figures" / f"{plot.name}.{figure_format}", page.banner
-        )
+    (folder / "figures").mkdir(parents=True, exist_ok=True)
+    paths = {plot.name: folder / "figures" / f"{plot.name}.{figure_format}" for plot in page.plots}
+    tasks = [
+        partial(figures.embed_figure, plot.draw, paths[plot.name], page.banner)
         for plot in page.plots
-    }
-    html = page_html(page, images, figure_format)
-    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
+    ]
+    html = cache(partial(page_html, page, figure_format))
+
+    def write_others() -> None:
+        write_tables(page.tables, folder)
+        also()
+        html()
+
+    rows = sum(map(len, page.tables.values()))
+    if tasks and rows <= _MOST_ROWS_TO_FORK and side_process.is_possible():
+        drawn = side_process.run_shared(tasks, write_others)
+    else:
+        write_others()
+        drawn = [task() for task in tasks]
+    images = {plot.name: image for plot, image in zip(page.plots, drawn, strict=True)}
+    (folder / "report.html").write_text(html()(images), encoding="utf-8", errors="replace")
