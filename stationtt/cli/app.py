@@ -1,5 +1,7 @@
 """Gathers the commands, and turns faults into one message and exit status 2."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -13,6 +15,7 @@ from stationtt.cli.option_groups import expand_groups
 from stationtt.cli.terminal import printable
 from stationtt.errors import InputError
 from stationtt.options.flags import with_flags
+from stationtt.report import side_process
 from stationtt.version import __version__
 
 # Plain help, since Rich takes longer to import than the help takes to print.
@@ -48,6 +51,9 @@ for _module in pkgutil.iter_modules(commands.__path__):
 def main(arguments: list[str] | None = None) -> None:
     # Arrow's own allocator keeps what it frees: some 150 MB for a million readings.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    if arguments is None:  # this process is the command's own
+        side_process.allow()
+        atexit.register(gc.freeze)  # spares the last search for garbage
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy code page has no σ or Δ
             stream.reconfigure(errors="replace")
