@@ -3,6 +3,7 @@ from pathlib import Path
 
 from stationtt.cli.arguments import Files, OutFolder
 from stationtt.cli.loading import input_paths, load
+from stationtt.cli.network_input import load_network
 from stationtt.cli.terminal import progress, say, say_wrapped, show_within_width
 from stationtt.errors import InputError
 from stationtt.options.common import ReportOptions
@@ -23,6 +24,7 @@ def analyze(
     from stationtt.output.staging import check_folder
     from stationtt.report.station import brief
     from stationtt.report.station.contents import Story
+    from stationtt.report.station.sections.network import offer
 
     station = str(reading.station or "") or None
     if options.versus:
@@ -31,7 +33,7 @@ def analyze(
         reading = replace(reading, station=[station, options.versus])
     check_folder(out, "analyze", output.overwrite)
     output = replace(output, inputs=[*input_paths(files, reading), Path(str(options.reference))])
-    readings = load(files, reading)
+    readings = (load_network if options.network else load)(files, reading)
     with progress("Analyzing"):
         study = study_station(readings, station, options)
         story = Story(study)
@@ -45,4 +47,6 @@ def analyze(
         say_wrapped(caution, "! ")
     for table in (brief.residual_table(study), brief.velocity_table(study)):
         show_within_width(table.frame, table.caption)
+    if (hint := offer(study)) and hint not in map(str, story.headlines):
+        say_wrapped(hint, "- ")
     say(f"\nReport: {page}")

@@ -30,10 +30,14 @@ def findings(study: Study) -> Iterator[str]:
         if not first["low_km"] <= catalogue <= first["high_km"]:
             beside = f", which the catalogue's mean of {catalogue:.0f} km contradicts"
     above = " A negative depth means that the times are late." if rows["depth_km"].min() < 0 else ""
+    alike = (
+        "The offset of the tables"
+        if study.network
+        else "A station delay, or the offset of the tables themselves,"
+    )
     yield (
         "Read as focal depth, the lead over the surface-focus tables gives an apparent"
-        f" {listed(depths)}{beside}. A station delay, or the offset of the tables themselves, would"
-        f" look just the same.{above}"
+        f" {listed(depths)}{beside}. {alike} would look just the same.{above}"
     )
 
 
@@ -54,6 +58,11 @@ def sections(study: Study) -> Iterator[Section]:
         **{"95% interval": spans(table, "low_km", "high_km")},
         **catalogue,
     )
+    delay = (
+        "The network has taken out the station's delay, but a bias of the origin times"
+        if study.network
+        else "A station delay"
+    )
     blocks: list[Block] = [
         (
             "The deeper the focus, the further P and S run ahead of the Jeffreys–Bullen times for a"
@@ -61,13 +70,13 @@ def sections(study: Study) -> Iterator[Section]:
             " km thick, with velocities in the ratio 1.17."
         ),
         Note(
-            "This depth is only apparent. A station delay looks just like it, and so does the "
+            f"This depth is only apparent. {delay} looks just like it, and so does the "
             "offset of Jeffreys–Bullen, whose P is 2–3 s late against modern origin times: each "
             "second passes for about 7 km. The interval covers the scatter alone."
         ),
         Table(frame, "Mean focal depth.", "depth", 1),
     ]
-    if len(joint):
+    if len(joint) and not study.network:
         row = joint.iloc[0]
         blocks.append(
             "Depth advances S more than P, whereas a delay moves both alike. Solved together"
@@ -78,7 +87,7 @@ def sections(study: Study) -> Iterator[Section]:
             f" ({spans(joint, 'low_s', 'high_s')[0]}). Rock that delays S more than P still passes"
             " for a shallower focus."
         )
-    if len(joint) or len(study.depth_by_distance):
+    if (len(joint) and not study.network) or len(study.depth_by_distance):
         caption = (
             "Apparent depth, with 95% intervals, as far as the readings give it by distance and"
             " against a common delay."
