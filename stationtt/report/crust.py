@@ -12,7 +12,8 @@ from matplotlib.lines import Line2D
 from stationtt.report.figures import COLOURS, mark_readings, thinned
 from stationtt.report.page import Block, Details, Note, Plot, Table
 from stationtt.report.station.axes import VELOCITY, estimates, grid, legend, style
-from stationtt.report.wording import crossed, listed, shown, spans, table_block
+from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.wording import counted, crossed, listed, shown, spans, table_block
 from stationtt.station.fit.selection import SURFACE_VELOCITY_RANGE_KM_S
 from stationtt.station.surface.crust_regression import CRUSTS, crust_design
 from stationtt.station.surface.held_out import FOLDS
@@ -40,28 +41,35 @@ _FALSE: dict[str, Any] = {
 }
 
 
-def crust_gains(misses: Mapping[Any, float]) -> bool:
-    """Whether the crust predicts unseen regions better than one velocity does."""
-    return "crust" in misses and misses["crust"] <= _LEAST_GAIN * misses["one velocity"]
-
-
 def crust_findings(velocities: pd.DataFrame, validation: pd.DataFrame, noun: str) -> Iterator[str]:
-    for phase, rows in velocities.dropna(subset="velocity_km_s").groupby("phase", sort=False):
+    return map(str, ranked_crust_findings(velocities, validation, noun))
+
+
+def ranked_crust_findings(
+    velocities: pd.DataFrame, validation: pd.DataFrame, noun: str
+) -> Iterator[Finding]:
+    """A headline only where the crust predicts best; else its velocities may be the sectors'."""
+    known: list[Any] = list(velocities.dropna(subset="velocity_km_s").itertuples())
+    for phase in dict.fromkeys(row.phase for row in known):
+        rows = [row for row in known if row.phase == phase]
         values = (
-            f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f} km/s over {r.crust}"
-            for r in rows.itertuples()
+            f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f} km/s over {r.crust}" for r in rows
         )
-        misses = validation[validation["phase"] == phase].set_index("model")["median_miss_percent"]
-        test = ""
-        if "crust" in misses:
-            test = (
+        miss = {r.model: r.median_miss_percent for r in validation.itertuples() if r.phase == phase}
+        text, rank = f"({counted(rows[0].n, 'reading')}).", Rank.DETAIL
+        if "crust" in miss:
+            text += (
                 f" For unseen source regions, the crust misses its travel time by a median of"
-                f" {misses['crust']:.1f}%, the {noun}s by {misses['quadrants']:.1f}% and one"
-                f" velocity by {misses['one velocity']:.1f}%."
+                f" {miss['crust']:.1f}%, the {noun}s by {miss['quadrants']:.1f}% and one"
+                f" velocity by {miss['one velocity']:.1f}%."
             )
-            if not crust_gains(misses.to_dict()):
-                test += " The crust therefore explains little here."
-        yield f"{phase} travels at {listed(values)}.{test}"
+            if miss["crust"] > _LEAST_GAIN * miss["one velocity"]:
+                text += " The crust therefore explains little here."
+            elif miss["crust"] >= miss["quadrants"]:
+                text += f" The contrast may therefore be that of the {noun}s."
+            elif len(rows) == len(CRUSTS):
+                rank = Rank.RESULT
+        yield Finding(text, rank, f"{phase} travels at {listed(values)}")
 
 
 def crust_blocks(

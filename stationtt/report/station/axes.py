@@ -17,6 +17,7 @@ from stationtt.station.sectors import Sectors
 DISTANCE = "Distance Δ (°)"
 VELOCITY = "Velocity (km/s)"
 _MOST_IN_LEGEND = 8
+_FEW = 30
 
 
 def style(index: int) -> dict:
@@ -35,6 +36,7 @@ def dots(
 ) -> None:
     """Readings in the colour of their sector; a fair sample of them if they are many."""
     chosen = thinned(len(x), most)
+    size *= 1.5 if len(x) <= _FEW else 1
     x, y, sector = x[chosen], y[chosen], sector[chosen]
     for index in np.unique(sector):
         own = sector == index

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from stationtt.earth.references import reference_title
 from stationtt.report.station.directions import Row, confounding, is_masked, size, turned
 from stationtt.report.wording import counted, listed, number, second_places, span
 from stationtt.station.body.quadrant_differences import FEWEST_COMPARED, REST
 from stationtt.station.fit.clustered import FEWEST_CLUSTERS
+from stationtt.station.samples import BODY_WAVES
 from stationtt.station.study import Study
 
-_MOST_NAMED = 4
+_MOST_NAMED, _MOST_PHASES = 4, 3
 
 
 def _names(names: list[str], noun: str) -> str:
@@ -36,7 +38,7 @@ def body_conclusion(study: Study, name: str, comparisons: dict[str, list[Row]]) 
         elif rest and rest.low_s * rest.high_s > 0:
             yield (
                 f"At like distances, {phase} from {name} seems to differ from {against}, by"
-                f" {_signed(rest)}, but no single pair surely does."
+                f" {_signed(rest)}, but no single pair does significantly."
             )
         elif rest:
             alike[phase] = against, rest
@@ -46,9 +48,10 @@ def body_conclusion(study: Study, name: str, comparisons: dict[str, list[Row]]) 
         said = said or bool(sure or rest or masked)
     if alike:
         phase, (against, row) = next(iter(alike.items()))
+        which = f"; for {phase} it is" if len(alike) > 1 else ":"
         yield (
-            f"At like distances, no difference from {against} is shown for {listed(alike)}. For"
-            f" {phase} it is {_signed(row)}."
+            f"At like distances, no difference from {against} is shown for {listed(alike)}{which}"
+            f" {_signed(row)}."
         )
     if not said and len(study.sectors) > 1:
         yield from _why_not_compared(study, name, comparisons)
@@ -95,9 +98,25 @@ def level(study: Study, means: list[Any]) -> Iterator[str]:
             interval = span(row.clustered_low_s, row.clustered_high_s, places)
             basis = f"95%: {interval}; " * bool(interval) + counted(row.n, "reading")
             yield (
-                f"The mean residual of P against {study.reference_title} is"
+                f"The {'mean ' * (row.n > 1)}residual of P against {study.reference_title} is"
                 f" {number(row.mean_s, places, True)} s ({basis})."
             )
+
+
+def other_phases(means: list[Any]) -> Iterator[str]:
+    """From a sector's rows of the table ``phases``: the best recorded that Båth's tables lack."""
+    rows = [
+        row
+        for row in means
+        if row.depths == "all" and row.phase not in BODY_WAVES and np.isfinite(row.low_s)
+    ]
+    sizes = [
+        f"{number(row.mean_s, 2, True)} ± {row.standard_error_s:.2f} s for {row.phase} against"
+        f" {reference_title(row.against)} ({counted(row.n, 'reading')})"
+        for row in sorted(rows, key=lambda row: -row.n)[:_MOST_PHASES]
+    ]
+    if sizes:
+        yield f"Of other phases, at all depths, the mean residual is {listed(sizes)}."
 
 
 def surface_conclusion(study: Study, name: str, velocities: list[Any]) -> Iterator[str]:
@@ -130,6 +149,6 @@ def surface_conclusion(study: Study, name: str, velocities: list[Any]) -> Iterat
         yield (
             f"{phase} travels at {row.velocity_km_s:.2f} ± {row.standard_error_km_s:.2f} km/s"
             f" ({basis}){oceanic * bool(np.isfinite(row.ocean_fraction))}."
-            + f" That is surely {', and '.join(ranks)}."
+            + f" That is significantly {', and '.join(ranks)}."
             * bool(ranks)
         )

@@ -70,6 +70,7 @@ def findings(study: Study) -> Iterator[Finding]:
     tests = study.quadrant_tests
     overall = dict(zip(tests["quantity"], tests["clustered_p_value"], strict=True))
     alike: dict[str, list[Row]] = {}
+    apart: dict[str, list[str]] = {}
     differing = masked = 0
     for phase, rows in pairs.items():
         tested = [row for row in rows if np.isfinite(row.p_value)]
@@ -78,22 +79,24 @@ def findings(study: Study) -> Iterator[Finding]:
             rank = Rank.DETAIL if masked else Rank.WARNING
             yield Finding(text, rank, "Distance and direction are confounded.")
             masked += 1
-        elif apart := [row for row in rows if row.confounded and np.isnan(row.difference_s)]:
-            yield Finding(
-                f"For {phase}, {_named(apart)} lie at such different distances that direction"
-                " cannot be told from distance."
-            )
+        elif untold := [row for row in rows if row.confounded and np.isnan(row.difference_s)]:
+            apart.setdefault(_named(untold), []).append(phase)
         if sure := [row for row in tested if row.differs]:
             yield from _difference(phase, sure, Rank.RESULT if differing else Rank.ANSWER)
             differing += 1
-        elif tested and min(overall[f"{phase}-O"], clearest(tested).p_value, 1) < SIGNIFICANCE:
+        elif tested and np.fmin(overall[f"{phase}-O"], clearest(tested).p_value) < SIGNIFICANCE:
             yield Finding(
-                f"The {study.sectors.noun}s may differ for {phase}, but no pair surely does. The"
+                f"The {study.sectors.noun}s may differ for {phase}, but no pair significantly. The"
                 f" clearest is {_pair(clearest(tested))}."
             )
         elif tested and not hidden:
             alike[phase] = tested
             yield from _only_apparent(phase, tested)
+    for named, phases in apart.items():
+        yield Finding(
+            f"{named} lie at such different distances that, for {listed(phases)}, direction cannot"
+            " be told from distance."
+        )
     if alike:
         yield _no_difference(study, alike, Rank.DETAIL if differing or masked else Rank.RESULT)
     elif pairs and not masked and not any(np.isfinite(r.p_value) for p in pairs for r in pairs[p]):
@@ -107,12 +110,12 @@ def _pair(row: Row) -> str:
 
 def _named(rows: list[Row]) -> str:
     if len(rows) > 2:
-        return f"{len(rows)} pairs"
+        return f"The two sides of {len(rows)} pairs"
     return ", and also ".join(f"{row.quadrant} and {row.other}" for row in rows)
 
 
 def _difference(phase: str, sure: list[Row], rank: Rank) -> Iterator[Finding]:
-    """The pair that surely differs by most."""
+    """Of the pairs that differ, the one furthest apart."""
     sure = sorted(map(later_first, sure), key=lambda row: -row.difference_s)
     row = sure[0]
     difference, interval = size(row)
@@ -123,7 +126,7 @@ def _difference(phase: str, sure: list[Row], rank: Rank) -> Iterator[Finding]:
     )
     if others := [_pair(each) for each in sure[1:_MOST_NAMED]]:
         more = f" In all, {len(sure)} pairs differ." * (len(sure) > _MOST_NAMED)
-        yield Finding(f"For {phase}, also sure: {listed(others)}.{more}")
+        yield Finding(f"For {phase}, also significant: {listed(others)}.{more}")
     if row.curve_s < _NOTABLE_SHARE * row.difference_s:
         places = second_places(row.standard_error_s)
         yield Finding(
@@ -156,6 +159,25 @@ def confounding(study: Study, phase: str, row: Row) -> str:
         f" from {side(row.other, row.other_n, row.other_regions)}, but the two share too few"
         f" distances to tell which is the cause.{curve}"
     )
+
+
+def curve_warnings(study: Study) -> Iterator[str]:
+    """For the station's curves: where their shape is in part a difference of direction."""
+    bent = [
+        phase
+        for phase, rows in travel_time_rows(study).items()
+        if any(
+            is_masked(row) or (row.differs and row.curve_s / row.difference_s < _NOTABLE_SHARE)
+            for row in rows
+            if row.other != REST
+        )
+    ]
+    if bent:
+        noun = study.sectors.noun
+        yield (
+            f"Each {noun} sees its own distances, so the bends in the curve of {listed(bent)} may"
+            f" in part be differences between the {noun}s. Do not read them as structure in depth."
+        )
 
 
 def _only_apparent(phase: str, tested: list[Row]) -> Iterator[Finding]:

@@ -17,6 +17,13 @@ def sound_paths(study: Study, phase: str) -> SurfacePaths:
     return wave.paths[wave.paths.possible]
 
 
+def robust_velocity(study: Study, phase: str, sector: str = "all") -> float | None:
+    table = study.surface_waves
+    keys = zip(table["phase"], table["method"], table["quadrant"], strict=True)
+    found = dict(zip(keys, table["velocity_km_s"], strict=True)).get((phase, "robust", sector))
+    return found if found is not None and np.isfinite(found) else None
+
+
 def body_phases(study: Study) -> list[str]:
     """The body waves that are worth a panel."""
     return [phase for phase in BODY_WAVES if len(study.fit.phase(phase)) >= FEWEST_IN_PANEL]

@@ -22,7 +22,7 @@ _FEWEST_FOR_HEADLINE = 10
 
 
 def headlines(study: Study) -> Iterator[Finding]:
-    """For each wave, the pair that surely differs by most, or else its one velocity."""
+    """For each wave, the differing pair furthest apart, or else its one velocity."""
     table, rank = study.surface_waves, Rank.ANSWER
     robust = table[table["method"] == "robust"].dropna(subset="velocity_km_s")
     rows = {(row.phase, row.quadrant): row for row in robust.itertuples()}

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from stationtt.report.crust import crust_blocks, crust_findings, crust_gains
+from stationtt.report.crust import crust_blocks, ranked_crust_findings
 from stationtt.report.figures import mark_readings, panels, thinned
 from stationtt.report.maps import OCEANIC_COLOUR
 from stationtt.report.page import Block, Details, Plot, Section
 from stationtt.report.station.axes import VELOCITY, legend
-from stationtt.report.station.finding import Finding, Rank
+from stationtt.report.station.finding import Finding
 from stationtt.report.station.polar_map import (
     colour_key,
     draw_earth,
@@ -34,16 +34,8 @@ _FALSE: dict[str, Any] = {"ls": "", "marker": "x", "ms": 3, "mew": 0.5, "color":
 
 
 def findings(study: Study) -> Iterator[Finding]:
-    """A headline only where the crust predicts best; else its velocities may be the sectors'."""
-    velocities, misses = study.crust_velocities, study.velocity_validation
-    for phase, rows in velocities.groupby("phase", sort=False):
-        own = misses[misses["phase"] == phase]
-        miss = dict(zip(own["model"], own["median_miss_percent"], strict=True))
-        best = crust_gains(miss) and miss["crust"] < miss["quadrants"]
-        best = best and rows["velocity_km_s"].notna().all()
-        for sentence in crust_findings(rows, own, study.sectors.noun):
-            lead, _, text = sentence.partition("ocean. ")
-            yield Finding(text, Rank.RESULT, f"{lead}ocean.") if best else Finding(sentence)
+    tables = study.crust_velocities, study.velocity_validation
+    return ranked_crust_findings(*tables, study.sectors.noun)
 
 
 def sections(study: Study) -> Iterator[Section]:

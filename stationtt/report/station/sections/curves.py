@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from stationtt.earth.references import reference_title
 from stationtt.report.figures import mark_readings, panels, thinned
-from stationtt.report.page import Block, Details, Plot, Section
+from stationtt.report.page import Block, Details, Note, Plot, Section
 from stationtt.report.station.axes import (
     DISTANCE,
     dots,
@@ -19,10 +19,13 @@ from stationtt.report.station.axes import (
     style,
     zero_line,
 )
+from stationtt.report.station.directions import curve_warnings
 from stationtt.report.wording import crossed, dash, minutes_seconds, table_block
 from stationtt.station.fit.fitting import DISCORDANT
 from stationtt.station.samples import STUDIED_PHASES, has_surface_wave
 from stationtt.station.study import Study
+
+_FEW = 100
 
 
 def sections(study: Study) -> Iterator[Section]:
@@ -30,14 +33,18 @@ def sections(study: Study) -> Iterator[Section]:
         return
     fitted = study.fit.curves
     every, places = 5 * fitted.step_deg, 0 if fitted.step_deg == 1 else 1
+    body = (
+        f"Times are reduced to the mean depth of {fitted.depth_km:g} km, an unknown depth counting"
+        " as 33 km. Each body-wave curve is a robust smooth fit, which also uses the differences"
+        " between phases of one event. "
+    ) * bool(fitted.departures.fits)
+    lines = "Surface waves get straight lines, to 90°. " * bool(fitted.lines)
     blocks: list[Block] = [
         (
-            f"Times are reduced to the mean depth of {fitted.depth_km:g} km, an unknown depth"
-            " counting as 33 km. Each body-wave curve is a robust smooth fit, which also uses the"
-            " differences between phases of one event. Surface waves get straight lines, to 90°. A"
-            " curve is blank where there are no readings. Residuals are observed minus reference"
-            " throughout."
+            f"{body}{lines}A curve is blank where there are no readings. Residuals are observed"
+            " minus reference throughout."
         ),
+        *map(Note, curve_warnings(study)),
         Plot(
             "residuals-distance",
             partial(residuals_by_distance, study),
@@ -95,6 +102,7 @@ def guide_title(study: Study, phase: str, short: bool = False) -> str:
 
 def draw_curve(axes: Axes, study: Study, phase: str) -> None:
     """The station's curve with its band, less its guide; a line has only the band."""
+    zorder = 2.1 if len(study.fit.phase(phase)) > _FEW else 1.9  # so as to hide no point of a few
     own = (study.curves["phase"] == phase).to_numpy()
     if not own.any():
         return
@@ -104,8 +112,8 @@ def draw_curve(axes: Axes, study: Study, phase: str) -> None:
     )
     guide = study.fit.curves.guides.get(phase)
     base = guide.time(phase, nodes, study.fit.curves.depth_km) if guide else time
-    axes.fill_between(nodes, low - base, high - base, color="0.3", alpha=0.25, lw=0)
-    axes.plot(nodes, time - base, color="k", lw=1)
+    axes.fill_between(nodes, low - base, high - base, color="0.3", alpha=0.2, lw=0)
+    axes.plot(nodes, time - base, color="k", lw=1, zorder=zorder)
 
 
 def residuals_by_distance(study: Study) -> Figure:

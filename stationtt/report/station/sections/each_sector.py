@@ -41,11 +41,14 @@ def sections(study: Study) -> Iterator[Section]:
     sector = plotted.path_column(study, "sector")[events]
     comparisons = travel_time_rows(study)
     means, bands, velocities = map(_by_sector, (study.quadrants, study.bands, study.surface_waves))
+    phases = _by_sector(study.phases)
     for index, (name, bounds) in enumerate(zip(sectors.names, sectors.bounds_deg, strict=True)):
         title, rows = f"{sectors.noun.capitalize()} {name}", events[sector == index]
         place = f"back-azimuths from {bounds[0]:g}° up to {(bounds[1] - 1e-9) % 360:.4g}°"
+        further = list(conclusions.other_phases(phases.get(name, [])))
         if not len(rows):
-            yield Section(title, [f"There is no usable reading at {place}."])
+            scope = " for Båth's tables" * (name in phases)
+            yield Section(title, [f"There is no usable reading{scope} at {place}.", *further])
             continue
         body = [
             *conclusions.body_conclusion(study, name, comparisons),
@@ -54,9 +57,9 @@ def sections(study: Study) -> Iterator[Section]:
         surface = list(conclusions.surface_conclusion(study, name, velocities.get(name, [])))
         draw = partial(sector_figure, study, index, rows)
         blocks: list[Block] = [
-            *(" ".join(part) for part in (body, surface) if part),
+            *(" ".join(part) for part in (body, surface, further) if part),
             _scope(study, name, place, rows, bool(surface)),
-            Plot(f"quadrant-{name}", draw, sector_caption(study, index)),
+            Plot(f"quadrant-{name}", draw, sector_caption(study, index, len(rows))),
             *_region_blocks(study, index, rows),
             *_mean_blocks(study, name, means.get(name, [])),
             *_band_blocks(name, bands.get(name, [])),
@@ -66,11 +69,11 @@ def sections(study: Study) -> Iterator[Section]:
 
 def _scope(study: Study, name: str, place: str, rows: np.ndarray, has_waves: bool) -> str:
     distance, ocean = plotted.path_column(study, "distance_deg")[rows], study.ocean_fraction[rows]
-    text = f"{name} holds the {place}: {counted(len(rows), 'event')} at {degrees(distance)}."
+    text = f"{name} holds the {place}: {counted(len(rows), 'usable event')} at {degrees(distance)}."
     known = np.isfinite(ocean) & (distance > 0)
     if known.any() and not has_waves:
         share = np.average(ocean[known], weights=distance[known])
-        text += f" Their great circles are {share:.0%} oceanic, but give no surface-wave velocity."
+        text += f" The oceanic share of the paths is {share:.0%}; none has a usable surface wave."
     return text
 
 
@@ -105,7 +108,9 @@ def _region_blocks(study: Study, index: int, rows: np.ndarray) -> list[Block]:
     columns = {name: values for name, values in columns.items() if any(values)}
     what = [f"mean residual against {study.reference_title}"] * any("(s)" in c for c in columns)
     what += ["mean velocity"] * any("km/s" in name for name in columns)
-    caption = f"The chief of the {counted(len(numbers), 'source region')}"
+    caption = "By source region"
+    if len(numbers) > len(chief):
+        caption = f"The chief of {len(numbers)} source regions"
     caption += f": {' and '.join(what)}, with n in brackets." if what else "."
     return table_block(pd.DataFrame(columns), caption, "readings")
 
@@ -133,11 +138,13 @@ def _mean_blocks(study: Study, name: str, means: list[Any]) -> list[Block]:
         cells.append(line)
     used = dict.fromkeys(key for line in sorted(cells, key=len)[::-1] for key in line)
     columns = {key: [line.get(key, "") for line in cells] for key in used}
-    caption = (
-        f"Mean residuals from {name} in s, against {study.reference_title} and the station's own"
-        " curve. The scatter and the intervals are those about the curve; a clustered one needs"
-        " five regions."
-    )
+    against = [study.reference_title] * any(against != "curve" for _, against in found)
+    against += ["the station's own curve"] * ("σ" in used)
+    caption = f"Mean residuals from {name} in s, against {' and '.join(against)}."
+    if any(columns.get("σ", [])):
+        caption += " σ and the intervals are about the curve; a clustered one needs five regions."
+    if any(has_surface_wave(quantity) for quantity, _ in found):
+        caption += " As in Båth's tables, surface waves end at 90°, and some may be false."
     frame = pd.DataFrame({key: values for key, values in columns.items() if any(values)})
     return table_block(frame, caption, "quadrants")
 

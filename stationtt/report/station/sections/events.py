@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
+from stationtt.earth.geometry import KM_PER_DEG
+from stationtt.earth.phases import SURFACE_WAVES
 from stationtt.report.figures import panels
 from stationtt.report.page import Block, Plot, Section, Table
 from stationtt.report.station import plotted
 from stationtt.report.station.axes import dots
 from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.station.polar_map import draw_earth, draw_frame, map_radius, polar
-from stationtt.report.wording import counted, shown
+from stationtt.report.wording import counted, region_title, shown
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.fit.selection import event_times
 from stationtt.station.study import Study
@@ -41,8 +43,25 @@ def findings(study: Study) -> Iterator[Finding]:
         f"Of {counted(len(readings), 'reading')}, {used.sum():,} are used in Båth's tables, from "
         f"{counted(len(study.event_rows), 'event')} at {reach}"
         f"{f' in {period}' if period else ''}."
-        + (f" Another {others:,} enter other results." if others else ""),
+        + (f" Other results use {others:,} more." if others else ""),
         Rank.SCOPE,
+    )
+    if len(plotted.event_rows(study)) < FEWEST_FOR_CURVE:
+        yield _few_events(study)
+
+
+def _few_events(study: Study) -> Finding:
+    events = study.readings[["quadrant", "region"]].iloc[study.event_rows]
+    places = (
+        f"{name} ({region_title(region)})" if region else name
+        for name, region in events.drop_duplicates().to_numpy()
+        if name
+    )
+    where = f" Seen from the station: {'; '.join(found)}." if (found := list(places)) else ""
+    return Finding(
+        f"The readings are listed, each with its residual.{where}",
+        Rank.WARNING,
+        f"With only {counted(len(events), 'event')}, there are no statistics.",
     )
 
 
@@ -64,6 +83,9 @@ def sections(study: Study) -> Iterator[Section]:
             Phase=used["curve"],
             **{"Travel time (s)": used["travel_time_s"], "Residual (s)": used["residual_s"]},
         )
+        if (waves := used["curve"].isin(SURFACE_WAVES)).any():
+            velocity = used["distance_deg"] * KM_PER_DEG / used["travel_time_s"]
+            frame["Velocity (km/s)"] = velocity.where(waves)
         caption = f"The readings used, and their residuals against {study.reference_title}."
         blocks.append(Table(frame, caption, "readings"))
     # The sectors' own pages have the same events, larger.
@@ -80,6 +102,5 @@ def event_map(study: Study) -> Figure:
     figure, (axes,) = panels(height_in=4.4, width_in=4.4, left=0.1, right=0.1, top=0.2, bottom=0)
     draw_earth(axes, study.position, radius, "land")
     draw_frame(axes, radius, study.sectors, rings=6)
-    size = 3.4 if len(rows) > 20 else 6
-    dots(axes, *polar(distance[rows], azimuth[rows]), sector[rows], rows, size)
+    dots(axes, *polar(distance[rows], azimuth[rows]), sector[rows], rows, 3.6)
     return figure

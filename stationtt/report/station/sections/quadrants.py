@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from stationtt.earth.station_terms import TERM_COLUMNS, harmonics
 from stationtt.report.page import Block, Details, Plot, Section, Table
 from stationtt.report.station.axes import dots, grid, zero_line
-from stationtt.report.station.directions import later_first, size
+from stationtt.report.station.directions import Row, later_first, size
 from stationtt.report.station.plotted import FEWEST_IN_PANEL, has_directions
 from stationtt.report.station.sections.sphere import sphere_plot, spheres
 from stationtt.report.wording import (
@@ -20,9 +20,11 @@ from stationtt.report.wording import (
     number,
     second_places,
     shown,
+    spans,
     table_block,
 )
 from stationtt.station.body.quadrant_differences import REST
+from stationtt.station.pairs import SIGNIFICANCE
 from stationtt.station.samples import BODY_WAVES, STUDIED_PHASES, has_surface_wave
 from stationtt.station.study import Study
 
@@ -35,19 +37,18 @@ def sections(study: Study) -> Iterator[Section]:
         return
     noun, table = study.sectors.noun, study.quadrants
     plots = [sphere_plot(study, sphere) for sphere in spheres(study)]
-    blocks: list[Block] = [*plots[:1], *_pair_blocks(study)]
+    pairs, velocities = _pair_blocks(study), _velocity_blocks(study)
+    blocks: list[Block] = [*plots[:1], *(pairs or velocities)]
     means = "Mean residual against {} in s, ± its standard error, with n in brackets."
     published = table[table["against"] == study.reference.name]
     caption = means.format(study.reference_title) + " These mix direction with distance."
     chief = published[published["quantity"].isin([*(f"{p}-O" for p in BODY_WAVES), "S-P"])]
     blocks += table_block(means_by_sector(chief), caption, "quadrants")
 
-    more: list[Block] = []
+    more: list[Block] = [*velocities] if pairs else []
     if azimuth_panels(study):
-        caption = (
-            f"Residuals against back-azimuth, coloured by {noun}. The black line is the station"
-            " term."
-        )
+        caption = f"Residuals against back-azimuth, coloured by {noun}."
+        caption += " The black line is the station term." * bool(len(study.station_terms))
         more.append(Plot("residuals-azimuth", partial(residuals_by_azimuth, study), caption))
     others = means_by_sector(published.drop(chief.index))
     more += table_block(others, means.format(study.reference_title), "quadrants")
@@ -56,7 +57,7 @@ def sections(study: Study) -> Iterator[Section]:
     more += _test_blocks(study)
     blocks += [Details("Residual spheres of the other phases", plots[1:])] * (len(plots) > 1)
     blocks += [Details(f"All means and tests by {noun}", more)] * bool(more)
-    yield Section(f"The {noun}s compared", blocks)
+    yield Section(f"The {noun}s compared", blocks, own_page=bool(plots))
 
 
 def _pair_blocks(study: Study) -> list[Block]:
@@ -78,13 +79,19 @@ def _pair_blocks(study: Study) -> list[Block]:
     return blocks
 
 
-def _pair_frame(rows: list) -> pd.DataFrame:
+def _verdict(row: Row) -> str:
+    """Perhaps, where the difference would stand if its phase were the only one tested."""
+    if np.isnan(row.p_value):
+        return "too few regions"
+    return "differ" if row.differs else "perhaps" if row.p_value < SIGNIFICANCE else "not shown"
+
+
+def _pair_frame(rows: list[Row]) -> pd.DataFrame:
     cells = []
     for each in rows:
         row = later_first(each, "difference_s" if np.isfinite(each.difference_s) else "raw_s")
         places = second_places(row.standard_error_s)
-        verdict = "too few regions" if np.isnan(row.p_value) else "not shown"
-        verdict = "differ" if row.differs else "confounded" if row.confounded else verdict
+        verdict = "confounded" if row.confounded and not row.differs else _verdict(row)
         cells.append(
             [
                 dash(row.quantity),
@@ -98,6 +105,18 @@ def _pair_frame(rows: list) -> pd.DataFrame:
         )
     columns = ["Quantity", "Pair", "n", "Plain", "From the curve", "At like distances"]
     return pd.DataFrame(cells, columns=[*columns, "95% interval", "Verdict"])
+
+
+def _velocity_blocks(study: Study) -> list[Block]:
+    pairs = study.velocity_differences
+    extra = {
+        "Pair": pairs["quadrant"] + " − " + pairs["other"],
+        "Difference (km/s)": pairs["difference_km_s"],
+        "95% interval": spans(pairs, "low_km_s", "high_km_s", 2),
+        "Verdict": [_verdict(row) for row in pairs.itertuples()],
+    }
+    caption = "Each pair of robust velocities. The intervals hold for all pairs of a wave at once."
+    return table_block(shown(pairs, "phase", **extra), caption, "velocity_differences")
 
 
 def _test_blocks(study: Study) -> list[Block]:

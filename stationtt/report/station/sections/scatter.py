@@ -39,7 +39,7 @@ def findings(study: Study) -> Iterator[Finding]:
         yield Finding(
             "The station's own curves, and the scatter about them, are not determined: no phase "
             f"has {FEWEST_FOR_CURVE} usable readings at neighbouring distances.",
-            Rank.MINOR,
+            Rank.MINOR if len(study.event_rows) >= FEWEST_FOR_CURVE else Rank.DETAIL,
         )
         return
     rows = {
@@ -77,7 +77,7 @@ def findings(study: Study) -> Iterator[Finding]:
 
 
 def _seconds(sigma_s: float) -> str:
-    return f"{sigma_s:.{2 if sigma_s < 1 else 1 if sigma_s < 50 else 0}f} s"
+    return f"{sigma_s:.{2 if sigma_s < 0.995 else 1 if sigma_s < 50 else 0}f} s"
 
 
 def offset_findings(study: Study) -> Iterator[Finding]:

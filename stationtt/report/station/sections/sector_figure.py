@@ -16,6 +16,7 @@ from stationtt.report.station.polar_map import (
     wedge,
 )
 from stationtt.report.station.sections.curves import draw_curve, guide_title
+from stationtt.report.wording import listed
 from stationtt.station.samples import BODY_WAVES, Sample
 from stationtt.station.study import Study
 from stationtt.station.surface.great_circles import SurfacePaths
@@ -35,21 +36,21 @@ def _phases(study: Study, index: int) -> list[str]:
     return [body[0], waves[0]] if body and waves else (body + waves)[:2]
 
 
-def sector_caption(study: Study, index: int) -> str:
-    phases, sectors = _phases(study, index), study.sectors
-    lines = [
-        f" The line of {phase} is the station's curve, from all directions."
-        for phase in phases[:1]
-        if phase in BODY_WAVES and phase in study.fit.curves.stretches
-    ]
-    lines += [" Surface waves that are probably false are left out."] * (
-        phases[-1] not in BODY_WAVES
-    )
-    crust = ", with oceanic crust in blue" * bool(np.isfinite(study.position).all())
-    return (
-        f"The great circles from {sectors.names[index]}, north up{crust}, and its readings"
-        f" against distance. Grey points are the other {sectors.noun}s.{''.join(lines)}"
-    )
+def _most_paths(study: Study) -> int:
+    return min(_MOST_PATHS, _MOST_OWN // len(study.sectors))
+
+
+def sector_caption(study: Study, index: int, events: int) -> str:
+    name, most = study.sectors.names[index], _most_paths(study)
+    text = f"The great circles from {name}" + f" (a fair sample of {most})" * (events > most)
+    text += ", north up" + ", with oceanic crust in blue" * bool(np.isfinite(study.position).all())
+    text += f", and its readings against distance. Grey points are the other {study.sectors.noun}s."
+    phases = _phases(study, index)
+    if curves := [p for p in phases if p in BODY_WAVES and p in study.fit.curves.stretches]:
+        text += f" With {listed(curves)} is the station's curve, from all directions."
+    if waves := [p for p in phases if plotted.robust_velocity(study, p, name)]:
+        text += f" With {listed(waves)} is the robust velocity; false readings are left out."
+    return text
 
 
 def sector_figure(study: Study, index: int, events: np.ndarray) -> Figure:
@@ -86,11 +87,11 @@ def _draw_paths(axes: Axes, study: Study, index: int, events: np.ndarray) -> Non
         turned = 0 if upright else (90 - edge) % 180 - 90
         axes.text(float(x), float(y), name, ha="center", va="center", size=7, rotation=turned)
 
-    rows = events[thinned(len(events), min(_MOST_PATHS, _MOST_OWN // len(study.sectors)))]
+    rows = events[thinned(len(events), _most_paths(study))]
     x, y = polar(distance[rows], azimuth[rows])
     look = style(index)
     paths = [(np.array([0, a]), np.array([0, b])) for a, b in zip(x, y, strict=True)]
-    strokes(axes, paths, color=look["color"], lw=0.35, alpha=0.45)
+    strokes(axes, paths, color=look["color"], lw=0.35 if len(rows) > 30 else 0.7, alpha=0.5)
     axes.plot(x, y, ls="", ms=3, mew=0.3, mec="white", zorder=3, **look)
     mark_readings(axes, x, y, rows)
     corners = wedge((0, radius), turn)
@@ -109,7 +110,7 @@ def _draw_points(
     axes.plot(readings.distance_deg[others], values[others], "o", ms=2, mew=0, color="0.78")
     mark_readings(axes, readings.distance_deg[others], values[others], readings.row[others])
     points = readings.distance_deg[own], values[own], readings.sector[own], readings.row[own]
-    dots(axes, *points, size=3 if own.sum() > 20 else 4.5, most=_MOST_OWN // len(study.sectors))
+    dots(axes, *points, size=3, most=_MOST_OWN // len(study.sectors))
 
 
 def _draw_residuals(axes: Axes, study: Study, phase: str, index: int) -> None:
@@ -124,5 +125,7 @@ def _draw_residuals(axes: Axes, study: Study, phase: str, index: int) -> None:
 def _draw_velocities(axes: Axes, study: Study, phase: str, index: int) -> None:
     paths = plotted.sound_paths(study, phase)
     _draw_points(axes, study, index, paths, 1 / paths.slowness_s_km)
+    if velocity := plotted.robust_velocity(study, phase, study.sectors.names[index]):
+        axes.axhline(velocity, color="k", lw=1)
     axes.set_title(f"Velocity of {phase}")
     label(axes, DISTANCE if phase == _phases(study, index)[-1] else None, "km/s")

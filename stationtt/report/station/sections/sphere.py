@@ -81,7 +81,7 @@ def _surface_sphere(study: Study, phase: str) -> Sphere | None:
     paths = paths[paths.sector >= 0]
     if len(paths) < plotted.FEWEST_IN_PANEL:
         return None
-    velocity = paths.length_km.sum() / paths.time_s.sum()
+    velocity = plotted.robust_velocity(study, phase) or paths.length_km.sum() / paths.time_s.sum()
     place = paths.distance_deg, plotted.path_column(study, "backazimuth_deg")[paths.row]
     values = 100 * (paths.slowness_s_km * velocity - 1)
     datum = f"the travel time at {velocity:.2f} km/s, the mean of these paths"

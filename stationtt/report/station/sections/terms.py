@@ -25,12 +25,13 @@ def findings(study: Study) -> Iterator[Finding]:
         held_out = rows["held_out"].iloc[-1]
         rms = rows[rows["held_out"] == held_out].set_index("model")["rms_s"]
         unseen = "source regions" if held_out == "region" else "events"
-        gains = held_out == "region" and rms[OWN_TERMS] < min(rms["jb"], rms["ak135"])
+        gains = bool(held_out == "region" and rms[OWN_TERMS] < min(rms["jb"], rms["ak135"]))
         yield Finding(
             f"For unseen {unseen}, P misses by {rms[OWN_TERMS]:.2f} s (r.m.s.) under the station's "
             f"own curve and terms, {rms['jb']:.2f} s under Jeffreys–Bullen and "
             f"{rms['ak135']:.2f} s under ak135.",
             Rank.MINOR if gains else Rank.DETAIL,
+            "The station's own curve and terms predict best." * gains,
         )
 
 

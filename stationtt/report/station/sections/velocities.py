@@ -69,15 +69,6 @@ def sections(study: Study) -> Iterator[Section]:
             f"Velocity by {noun}, with 95% intervals.",
         ),
     ]
-    pairs = study.velocity_differences
-    extra: dict[str, object] = {
-        "Pair": pairs["quadrant"] + " − " + pairs["other"],
-        "Difference (km/s)": pairs["difference_km_s"],
-        "95% interval": spans(pairs, "low_km_s", "high_km_s", 2),
-        "Differ": pairs["differs"],
-    }
-    caption = "Each pair of robust velocities. The intervals hold for all pairs of a wave at once."
-    blocks += table_block(shown(pairs, "phase", **extra), caption, "velocity_differences")
     robust = table.dropna(subset="false_share")
     if (robust["false_share"] >= 0.005).any():
         frame = crossed(robust, "phase", robust["quadrant"], 100 * robust["false_share"])

@@ -1,0 +1,189 @@
+"""What the first page, the quadrants' pages and the terminal say, against known answers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stationtt
+from reports.simulation import Planted, simulate
+from stationtt.api.studies import study_station
+from stationtt.options.study import AnalyzeOptions
+from stationtt.output.csv import write_csv
+from stationtt.report.page import Note, Plot, flattened
+from stationtt.report.station.contents import MOST_HEADLINES, Story
+from stationtt.report.station.sections.sphere import sphere_figure, spheres
+from tests.station.registers import register
+from tests.station.test_differences import two_sides
+
+NUMBER = r"([−+]?\d+\.?\d*)"
+
+
+def study_of(readings, station=None, **options):
+    return study_station(readings, station, AnalyzeOptions(**options))
+
+
+def headlines(story):
+    return [str(found) for found in story.headlines]
+
+
+def numbers(pattern, text):
+    """``#`` stands for a number."""
+    found = re.search(re.escape(pattern).replace(r"\#", NUMBER), text)
+    assert found, text
+    return [float(each.replace("−", "-")) for each in found.groups()]
+
+
+def section(story, title):
+    (found,) = (each for each in story.sections if each.title == title)
+    return list(flattened(found.blocks))
+
+
+def words(story, title):
+    return " ".join(block for block in section(story, title) if isinstance(block, str))
+
+
+@pytest.fixture(scope="module")
+def late_west():
+    return Story(study_of(two_sides(np.linspace(20, 70, 100), np.linspace(45, 95, 100), 1.5)))
+
+
+def test_the_first_finding_has_the_direction_size_and_error(late_west):
+    pattern = "P from SW is # s later than from NE at like distances (95%: # to # s"
+    size, low, high = numbers(pattern, headlines(late_west)[0])
+    assert 1 < low < 1.5 < high < 2
+    assert size == pytest.approx(1.5, abs=0.25)
+    assert "100 and 100 events" in headlines(late_west)[0]
+    assert len(late_west.headlines) <= MOST_HEADLINES
+
+
+def test_what_the_curve_takes_up_is_remarked(late_west):
+    assert "curve of P takes up part" in words(late_west, "The quadrants compared")
+    assert any(isinstance(b, Note) for b in section(late_west, "The station's own curves"))
+
+
+def test_each_quadrant_tells_its_own_side(late_west):
+    (early,) = numbers("P from NE is # s earlier than from SW", words(late_west, "Quadrant NE"))
+    (late,) = numbers("P from SW is # s later than from NE", words(late_west, "Quadrant SW"))
+    assert early == late == pytest.approx(1.5, abs=0.25)
+    plots = [b.name for b in section(late_west, "Quadrant NE") if isinstance(b, Plot)]
+    assert plots == ["quadrant-NE"]
+    assert section(late_west, "Quadrant SE") == [
+        "There is no usable reading at back-azimuths from 90° up to 180°."
+    ]
+
+
+def test_every_finding_stands_somewhere_on_the_page(late_west):
+    shown = [*late_west.scope, *headlines(late_west), *late_west.cautions]
+    shown += [*late_west.without_section, *(b for s in late_west.sections for b in s.blocks)]
+    assert all(shown.count(sentence) == 1 for sentence in late_west.findings)
+
+
+def test_confounding_leads_and_claims_neither_cause():
+    story = Story(study_of(two_sides(np.linspace(20, 45, 60), np.linspace(60, 95, 60), 2)))
+    first = headlines(story)[0]
+    assert first.startswith("Distance and direction are confounded.")
+    assert numbers("SW (60 events at 60–95°) is # s later", first) == pytest.approx([2], abs=0.25)
+    assert numbers("curve takes up # s", first) == pytest.approx([2], abs=0.3)
+    assert not re.search("No difference between|later than from NE at", " ".join(story.findings))
+    assert "confounded" in words(story, "Quadrant NE")
+
+
+def test_a_bend_is_not_told_as_a_difference():
+    readings = two_sides(np.linspace(20, 70, 100), np.linspace(45, 95, 100), bend=lambda d: d / 15)
+    story = Story(study_of(readings))
+    assert headlines(story)[0].startswith("No difference between the quadrants is shown for P.")
+    assert "Only NE and SW can be compared" in headlines(story)[0]
+    assert "The plain means of P put SW" in words(story, "The quadrants compared")
+
+
+def test_one_late_sequence_is_no_headline():
+    distance = np.r_[np.linspace(20, 95, 60), np.full(30, 62.0)]
+    readings = register(distance, ["P"], azimuths=np.r_[np.arange(60) * 31 % 80, [250] * 30] + 5)
+    readings.loc[60:, "arrival_time"] += pd.Timedelta(seconds=1)
+    told = " ".join(headlines(Story(study_of(readings))))
+    assert "is not determined" in told
+    assert "the 30 events of SW come from 1" in told
+    assert "later than" not in told
+
+
+def test_planted_velocities_lead_and_reach_the_quadrants():
+    planted = Planted(phases=("L",), surface_noise_s=40, velocities_km_s=(4.0, 3.8, 4.3, 4.1))
+    story = Story(study_of(simulate(planted, 0)))
+    first = headlines(story)[0]
+    assert "faster from SW than from SE" in first
+    low, high = numbers("for the difference: # to #", first)
+    assert 0.4 < low < 0.5 < high < 0.6
+    text = words(story, "Quadrant NE")
+    assert numbers("L travels at # ±", text) == pytest.approx([4.0], abs=0.03)
+    assert "faster than from SE, and slower than from SW and NW" in text
+
+
+def test_the_sphere_has_north_up_runs_clockwise_and_paints_late_red():
+    distance, azimuths = np.r_[[65] * 6, 30, 40, 50, 60], np.r_[[95] * 6, 0, 180, 270, 300]
+    readings = register(distance, ["P"], azimuths=azimuths, noise_s=0)
+    readings.loc[:5, "arrival_time"] += pd.Timedelta(seconds=1)
+    study = study_of(readings)
+    (axes,) = sphere_figure(study, spheres(study)[0]).axes
+    cells, points = axes.collections[:2]
+    (corners,) = (path.vertices for path in cells.get_paths())
+    east, north = corners.T
+    assert np.hypot(east, north).round(6).min() == 60
+    assert np.degrees(np.arctan2(east, north)).round(6).max() == 100
+    assert cells.get_array().tolist() == pytest.approx([0.4], abs=0.01)
+    red, _, blue, _ = cells.to_rgba(cells.get_array())[0]
+    assert red > blue
+    np.testing.assert_allclose(points.get_offsets()[:3], [[0, 30], [0, -40], [-50, 0]], atol=0.01)
+
+
+@pytest.mark.parametrize("sectors", [4, 12])
+def test_the_terminal_gives_n_with_each_mean_within_80_columns(cli, undrawn, tmp_path, sectors):
+    azimuths = np.r_[np.arange(59) * 31 % 170, 290] + 5
+    write_csv(register(phases=["P", "L"], azimuths=azimuths), tmp_path / "in.csv")
+    out = cli("analyze", tmp_path / "in.csv", "--sectors", sectors, "--out", tmp_path / "a").out
+    lines = [line for line in out.splitlines() if not line.startswith("Report")]
+    assert max(map(len, lines)) <= 80
+    counts = re.findall(r"\((\d+)\)", " ".join(line for line in lines if line.startswith("P-O")))
+    assert sum(map(int, counts)) == 60
+    assert counts[-1] == "1"
+    assert re.search(r"all +3\.97 ± 0\.0\d \(60\)", out)
+    assert "- L travels at 3.97 km/s" in out
+
+
+def test_the_terminal_of_a_survey_gives_n_with_each_mean(cli, undrawn, tmp_path):
+    write_csv(register(phases=["P", "L"], azimuths=np.arange(60) * 6 + 3), tmp_path / "in.csv")
+    out = cli("survey", tmp_path / "in.csv", "--out", tmp_path / "out").out
+    assert re.search(r"TST P +60 +\S+ +\S+( +\S+ \(15\)){4}\n", out)
+    assert re.search(r"TST +L +60 +3\.97", out)
+
+
+def test_spitsbergen_leads_with_its_quadrants_and_not_with_a_depth(samples):
+    story = Story(study_of(samples / "spits-2000-2023.csv"))
+    size, low = numbers(
+        "P from SE is # s later than from NE at like distances (95%: #", headlines(story)[0]
+    )
+    # Between the differences of the means against the station's curve and against the tables.
+    assert 0 < low < 0.29 < size < 0.73
+    assert not any("focal depth" in sentence for sentence in headlines(story))
+    assert "contradicts" in words(story, "Mean focal depth")
+
+
+def test_kashi_is_confounded_and_makanchi_is_not(samples):
+    files = [samples / f"isc-2010-{part}.isf" for part in "abc"]
+    readings = stationtt.read(files, stations=samples / "isc-stations.txt", station=["KSH", "MKAR"])
+    (first, *others) = headlines(Story(study_of(readings, "KSH")))
+    assert first.startswith("Distance and direction are confounded.")
+    assert "NE (15 events at 56–57°, 1 source region) is 3.1 s later than from SE" in first
+    assert not any("σ" in sentence or "P comes" in sentence for sentence in others)
+    assert "confounded" not in " ".join(Story(study_of(readings, "MKAR")).findings)
+
+
+def test_livingston_leads_with_its_fast_quadrant_and_its_crust(samples):
+    story = Story(study_of(samples / "surface-maxima-2005-2017.csv", "LLO"))
+    first, second = headlines(story)[:2]
+    size = numbers("M is # km/s faster from SW than from NW", first)
+    assert size == pytest.approx([3.33 - 2.96], abs=0.05)
+    assert "over continent" in second
+    assert not any("σ" in sentence for sentence in headlines(story))
+    assert numbers("paths that are #% oceanic", words(story, "Quadrant SW"))[0] > 70
