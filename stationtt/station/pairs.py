@@ -19,7 +19,7 @@ def welch_freedom(variances: Floats, freedoms: Floats) -> Floats:
 
 
 def simultaneous(
-    difference: Floats, error: Floats, freedom: Floats | float, pairs: int
+    difference: Floats, error: Floats, freedom: Floats | float, pairs: np.ndarray | int
 ) -> tuple[Floats, Floats]:
     """Half widths that hold for all ``pairs`` at once in 95%, and p-values to match.
 

@@ -104,7 +104,7 @@ def test_one_late_sequence_is_no_headline():
     readings.loc[60:, "arrival_time"] += pd.Timedelta(seconds=1)
     told = " ".join(headlines(Story(study_of(readings))))
     assert "is not determined" in told
-    assert "the 30 events of SW come from 1" in told
+    assert "SW has 1." in told
     assert "later than" not in told
 
 

@@ -185,8 +185,8 @@ def _only_apparent(phase: str, tested: list[Row]) -> Iterator[Finding]:
     if row.raw_p_value < SIGNIFICANCE:
         difference, interval = size(row)
         yield Finding(
-            f"The plain means of {phase} put {row.quadrant}"
-            f" {number(row.raw_s, second_places(row.standard_error_s))} s later than {row.other}."
+            f"The plain means of {phase} put {row.quadrant} later than {row.other} by"
+            f" {number(row.raw_s, second_places(row.standard_error_s))} s."
             " At like distances, and with the events of one source region counted together, that"
             f" is {difference} s (95%: {interval})."
         )
@@ -211,19 +211,18 @@ def _no_difference(study: Study, alike: dict[str, list[Row]], rank: Rank) -> Fin
 
 def _not_determined(study: Study, phase: str, rows: list[Row]) -> Finding:
     noun = study.sectors.noun
+    sides = [side for row in rows for side in (row, turned(row))]
     few = {
-        row.quadrant: f"the {row.n:,} events of {row.quadrant} come from {row.regions}"
-        for each in rows
-        for row in (each, turned(each))
-        if row.regions < FEWEST_CLUSTERS
+        r.quadrant: f"{r.quadrant} has {r.regions}" for r in sides if r.regions < FEWEST_CLUSTERS
     }
     if (study.fit.phase(phase).sector < 0).all():
         why = "The readings have no epicentres or back-azimuths."
     elif not rows:
         why = f"Fewer than two {noun}s have {FEWEST_COMPARED} readings of {phase}."
     elif few:
-        why = f"A comparison needs {FEWEST_CLUSTERS} source regions on each side"
-        why += f", and for {phase} {listed(few.values())}." if len(few) <= _MOST_NAMED else "."
+        why = f"A comparison needs {FEWEST_CLUSTERS} source regions on each side, as the events of one"
+        why += " region err alike"
+        why += f". For {phase}, {listed(few.values())}." if len(few) <= _MOST_NAMED else "."
     else:
         why = "Distance and direction are confounded: no two of them share enough distances."
     lead = f"Whether the body waves differ between the {noun}s is not determined."

@@ -67,7 +67,8 @@ def _body_panel(study: Study) -> Panel | None:
     rows = table[(table["other"] == REST) & table["quantity"].isin(["P-O", "S-O"])]
     rows = rows.dropna(subset="low_s")
     if rows.empty or any(map(is_masked, travel_time_rows(study)[phase])):
-        caption = f"Residuals of {phase} against distance by {noun}, with the station's curve."
+        by = f" by {noun}" * plotted.has_directions(study)
+        caption = f"Residuals of {phase} against distance{by}, with the station's curve."
         return partial(_draw_by_distance, study=study, phase=phase), caption
     series = {
         quantity[0]: part[["quadrant", "difference_s", "low_s", "high_s"]]
@@ -76,7 +77,7 @@ def _body_panel(study: Study) -> Panel | None:
 
     def draw(axes: Axes) -> None:
         zero_line(axes)
-        _draw_by_sector(axes, study.sectors, series, f"Later than the other {noun}s", "s")
+        _draw_by_sector(axes, study.sectors, series, f"Less the other {noun}s", "Later (s)")
 
     return draw, f"Each {noun} less the others at like distances, with 95% intervals."
 

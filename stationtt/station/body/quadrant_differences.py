@@ -112,7 +112,7 @@ def _differences(sample: Sample, sectors: Sectors, step_deg: float) -> dict[str,
         "curve_s": np.where(uncovered, np.nan, contrasts @ curve_means),
         "distance_share": share,
         "confounded": share > CONFOUNDED_SHARE,
-    } | _estimates(contrasts, determined, effects)
+    } | _estimates(contrasts, is_rest, determined, effects)
 
 
 def _comparisons(effects: _Effects) -> tuple[np.ndarray, Floats, np.ndarray, np.ndarray]:
@@ -133,14 +133,18 @@ def _comparisons(effects: _Effects) -> tuple[np.ndarray, Floats, np.ndarray, np.
     return np.r_[first, own], others, is_rest, np.r_[determined, is_rest[is_rest]]
 
 
-def _estimates(contrasts: Floats, determined: np.ndarray, effects: _Effects) -> dict[str, Floats]:
+def _estimates(
+    contrasts: Floats, is_rest: np.ndarray, determined: np.ndarray, effects: _Effects
+) -> dict[str, Floats]:
     enough = effects.regions >= FEWEST_CLUSTERS
     difference = np.where(determined, contrasts @ effects.values, np.nan)
     error = np.sqrt(_variances(contrasts, effects.covariance).clip(_SMALLEST_ERROR_S**2))
     error[~determined | (contrasts[:, ~enough] != 0).any(axis=1)] = np.nan
     worth = effects.effective_regions
     freedom = welch_freedom(contrasts**2 / worth, (worth - 1).clip(FEWEST_CLUSTERS - 1))
-    half, p_value = simultaneous(difference, error, freedom, pair_count(enough.sum()))
+    pairs = pair_count(enough.sum())
+    chances = np.where(is_rest, min(is_rest.sum(), pairs), pairs)
+    half, p_value = simultaneous(difference, error, freedom, chances)
     reasons = ["they share too few distances", "too few source regions for an interval"]
     return {
         "difference_s": difference,

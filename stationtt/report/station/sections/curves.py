@@ -20,6 +20,7 @@ from stationtt.report.station.axes import (
     zero_line,
 )
 from stationtt.report.station.directions import curve_warnings
+from stationtt.report.station.plotted import has_directions
 from stationtt.report.wording import crossed, dash, minutes_seconds, table_block
 from stationtt.station.fit.fitting import DISCORDANT
 from stationtt.station.samples import STUDIED_PHASES, has_surface_wave
@@ -137,5 +138,6 @@ def residuals_by_distance(study: Study) -> Figure:
         mark_readings(each, *points, onsets.row[wild])
         each.set_ylim(limits)
         each.set_title(f"{phase} − {guide_title(study, phase)}")
-    sector_legend(figure, study.sectors)
+    if has_directions(study):
+        sector_legend(figure, study.sectors)
     return figure

@@ -58,7 +58,7 @@ def sections(study: Study) -> Iterator[Section]:
         draw = partial(sector_figure, study, index, rows)
         blocks: list[Block] = [
             *(" ".join(part) for part in (body, surface, further) if part),
-            _scope(study, name, place, rows, bool(surface)),
+            _scope(study, place, rows, bool(surface)),
             Plot(f"quadrant-{name}", draw, sector_caption(study, index, len(rows))),
             *_region_blocks(study, index, rows),
             *_mean_blocks(study, name, means.get(name, [])),
@@ -67,9 +67,9 @@ def sections(study: Study) -> Iterator[Section]:
         yield Section(title, blocks, own_page=True)
 
 
-def _scope(study: Study, name: str, place: str, rows: np.ndarray, has_waves: bool) -> str:
+def _scope(study: Study, place: str, rows: np.ndarray, has_waves: bool) -> str:
     distance, ocean = plotted.path_column(study, "distance_deg")[rows], study.ocean_fraction[rows]
-    text = f"{name} holds the {place}: {counted(len(rows), 'usable event')} at {degrees(distance)}."
+    text = f"The {place} have {counted(len(rows), 'usable event')}, at {degrees(distance)}."
     known = np.isfinite(ocean) & (distance > 0)
     if known.any() and not has_waves:
         share = np.average(ocean[known], weights=distance[known])

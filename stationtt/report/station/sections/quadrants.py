@@ -41,7 +41,8 @@ def sections(study: Study) -> Iterator[Section]:
     blocks: list[Block] = [*plots[:1], *(pairs or velocities)]
     means = "Mean residual against {} in s, ± its standard error, with n in brackets."
     published = table[table["against"] == study.reference.name]
-    caption = means.format(study.reference_title) + " These mix direction with distance."
+    caption = means.format(study.reference_title)
+    caption += " These mix direction with distance." * has_directions(study)
     chief = published[published["quantity"].isin([*(f"{p}-O" for p in BODY_WAVES), "S-P"])]
     blocks += table_block(means_by_sector(chief), caption, "quadrants")
 
@@ -139,7 +140,7 @@ def _test_blocks(study: Study) -> list[Block]:
 
 def means_by_sector(table: pd.DataFrame) -> pd.DataFrame:
     """Rows of the table ``quadrants`` as mean ± standard error (n)."""
-    cells = []
+    table, cells = table[table["quadrant"].isin(table["quadrant"][table["n"] > 0])], []
     for row in table.itertuples():
         places = 0 if has_surface_wave(row.quantity) else 2
         error = f" ± {row.standard_error_s:.{places}f}" if pd.notna(row.standard_error_s) else ""

@@ -95,7 +95,8 @@ def offset_findings(study: Study) -> Iterator[Finding]:
         if np.isfinite(row.clustered_high_s) and half < max(abs(row.mean_s), _SMALL_OFFSET_S):
             firm[phase] = size, basis
         else:
-            loose.append(f"{size} {basis}")
+            plain = np.isfinite(half) and np.isnan(row.clustered_high_s)
+            loose.append(f"{size} {basis.replace('95%', '95% if independent') if plain else basis}")
     depths = study.input["depth_km"].iloc[study.event_rows]
     unknown = depths.isna().mean() > 0.5 and study.reference.fixed_depth_km is None
     against = f"Against {study.reference_title}{' for a depth of 33 km' * bool(unknown)},"

@@ -16,7 +16,6 @@ from stationtt.report.station.polar_map import (
     wedge,
 )
 from stationtt.report.station.sections.curves import draw_curve, guide_title
-from stationtt.report.wording import listed
 from stationtt.station.samples import BODY_WAVES, Sample
 from stationtt.station.study import Study
 from stationtt.station.surface.great_circles import SurfacePaths
@@ -46,10 +45,10 @@ def sector_caption(study: Study, index: int, events: int) -> str:
     text += ", north up" + ", with oceanic crust in blue" * bool(np.isfinite(study.position).all())
     text += f", and its readings against distance. Grey points are the other {study.sectors.noun}s."
     phases = _phases(study, index)
-    if curves := [p for p in phases if p in BODY_WAVES and p in study.fit.curves.stretches]:
-        text += f" With {listed(curves)} is the station's curve, from all directions."
-    if waves := [p for p in phases if plotted.robust_velocity(study, p, name)]:
-        text += f" With {listed(waves)} is the robust velocity; false readings are left out."
+    if any(phase in BODY_WAVES and phase in study.fit.curves.stretches for phase in phases):
+        text += " A curve is the station's own, from all directions, with its 95% band."
+    if any(plotted.robust_velocity(study, phase, name) for phase in phases):
+        text += f" The level line is the robust velocity from {name}; false readings are left out."
     return text
 
 
@@ -77,7 +76,7 @@ def _draw_paths(axes: Axes, study: Study, index: int, events: np.ndarray) -> Non
     distance, azimuth = (plotted.path_column(study, n) for n in ("distance_deg", "backazimuth_deg"))
     radius = map_radius(distance[events])
     draw_earth(axes, study.position, radius, "crust", "coast", turn=turn)
-    draw_rings(axes, radius, turn, bounds[0] if bounds[0] % 180 < 90 else bounds[1], 4)
+    draw_rings(axes, radius, turn, turn[0] if bounds[0] % 180 < 90 else turn[1], 4)
     outline = wedge((0, radius), bounds)
     axes.plot(*np.vstack([outline, outline[:1]]).T, color="0.25", lw=0.7)
     for edge in {each % 360 for each in bounds}:

@@ -1,7 +1,7 @@
 """The residual sphere: residuals by back-azimuth and distance."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,12 +45,19 @@ class Sphere:
     #: What the values count from.
     datum: str
 
+    @cached_property
+    def radius_deg(self) -> float:
+        """A few distant events must not squeeze a local station's into the centre."""
+        return map_radius(self.distance_deg.clip(max=2 * np.quantile(self.distance_deg, 0.95)))
+
     @property
     def caption(self) -> str:
         return (
             f"The residual sphere of {self.phase} ({counted(len(self.row), 'reading')}), against"
             f" {self.datum}. North is up, and the rings give the distance. Red is late and blue"
             f" early. A cell with {FEWEST_IN_CELL} readings or more is painted with their mean."
+            + " More distant events stand on the rim."
+            * bool(self.distance_deg.max() > self.radius_deg)
         )
 
 
@@ -100,13 +107,14 @@ def sphere_figure(study: Study, sphere: Sphere) -> Figure:
 
 
 def draw_sphere(axes: Axes, study: Study, sphere: Sphere) -> None:
-    radius = map_radius(sphere.distance_deg)
+    radius = sphere.radius_deg
+    distance = sphere.distance_deg.clip(max=0.999 * radius)
     draw_earth(axes, study.position, radius, "land")
     draw_frame(axes, radius, study.sectors)
     # Rings of 10° for a distant station, and of a like share of the map for a local one.
     ring = 10.0 if radius > 60 else radius / _RINGS
     turns = 360 // _CELL_AZIMUTH_DEG
-    cell = (sphere.distance_deg // ring).astype(int) * turns
+    cell = (distance // ring).astype(int) * turns
     cell += (sphere.backazimuth_deg // _CELL_AZIMUTH_DEG).astype(int) % turns
     counts = np.bincount(cell)
     dense = np.flatnonzero(counts >= FEWEST_IN_CELL)
@@ -125,7 +133,7 @@ def draw_sphere(axes: Axes, study: Study, sphere: Sphere) -> None:
     look = {"cmap": scale.cmap, "norm": scale.norm, "edgecolor": "0.3", "lw": 0.3}
     axes.add_collection(PolyCollection(cells, array=means, zorder=3, **look), autolim=False)
     shown = np.r_[inside, alone]
-    x, y = polar(sphere.distance_deg[shown], sphere.backazimuth_deg[shown])
+    x, y = polar(distance[shown], sphere.backazimuth_deg[shown])
     split = len(inside)
     axes.plot(x[:split], y[:split], "o", ms=0.9, mew=0, color="0.1", alpha=0.6, zorder=3.5)
     size = 14 if len(shown) > 40 else 30

@@ -34,6 +34,7 @@ def sections(study: Study) -> Iterator[Section]:
     table, noun = study.surface_waves, study.sectors.noun
     if table["velocity_km_s"].isna().all():
         return
+    table = table[table["quadrant"].isin(table["quadrant"][table["n"] > 0])]
     waves = table["phase"].map(SURFACE_WAVES.index)
     table = table.iloc[np.lexsort((table["method"] != "robust", waves))]
     rows = table.assign(Wave=table["phase"] + ", " + table["method"].map(METHODS))
