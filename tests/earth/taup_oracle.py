@@ -1,5 +1,6 @@
 """ObsPy's TauP as the outside answer for ray-traced times."""
 
+import sys
 from functools import cache
 
 import numpy as np
@@ -24,6 +25,11 @@ for bare in ["PKP", "pPKP", "sPKP", "PKS", "SKP", "PKKP", "P'P'"]:
     TAUP_NAMES |= {bare: [outer, inner], f"{bare}df": [inner]}
     TAUP_NAMES |= {f"{bare}ab": [outer], f"{bare}bc": [outer]}
 END_DEG = 0.2
+GROUPS = {
+    "plain": "PP PPP SS SSS pPP PcP ScS PKiKP pP sP sS P S Pdif SKS PKP pPKP PKPdf pPKPdf "
+    "PKPab PKPbc pPKPab pPKPbc",
+    "converted": "PS SP PPS ScP PcS PKS SKP SKKS",
+}
 
 
 @cache
@@ -79,11 +85,12 @@ def compare(reference, model, phase, depths_km, count, rng):
 if __name__ == "__main__":  # the long comparison that docs/ray-tracing.md quotes
     from stationtt.api.references import reference
 
+    phases = GROUPS[sys.argv[1] if sys.argv[1:] else "plain"].split()
     for name in ("ak135", "iasp91"):
         generator = np.random.default_rng(0)
         depths = generator.uniform(0, 700, 20)
         errors = pd.concat(
-            compare(reference(name), name, phase, depths, 12, generator) for phase in TAUP_NAMES
+            compare(reference(name), name, phase, depths, 12, generator) for phase in phases
         )
         disputed = (~errors["same_existence"]).sum()
         print(f"{name}: {len(errors)} points; at {disputed}, only one program finds the phase")
