@@ -26,7 +26,7 @@ def undetermined(study: Study) -> dict[str, str]:
 
 def not_determined(study: Study) -> Iterator[Section]:
     items = [f"{TABLES[name].topic}: {reason}." for name, reason in undetermined(study).items()]
-    yield Section("Not determined", [Items(items)] if items else [])
+    yield Section("Not determined", [Items(items)] if items else [], appendix=True)
 
 
 def _places(table: pd.DataFrame) -> pd.Series:
