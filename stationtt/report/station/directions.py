@@ -220,8 +220,7 @@ def _not_determined(study: Study, phase: str, rows: list[Row]) -> Finding:
     elif not rows:
         why = f"Fewer than two {noun}s have {FEWEST_COMPARED} readings of {phase}."
     elif few:
-        why = f"A comparison needs {FEWEST_CLUSTERS} source regions on each side, as the events of one"
-        why += " region err alike"
+        why = f"A region's events err alike, so each side needs {FEWEST_CLUSTERS} source regions"
         why += f". For {phase}, {listed(few.values())}." if len(few) <= _MOST_NAMED else "."
     else:
         why = "Distance and direction are confounded: no two of them share enough distances."

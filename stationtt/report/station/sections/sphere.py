@@ -52,12 +52,13 @@ class Sphere:
 
     @property
     def caption(self) -> str:
+        beyond = bool(self.distance_deg.max() > self.radius_deg)
         return (
             f"The residual sphere of {self.phase} ({counted(len(self.row), 'reading')}), against"
             f" {self.datum}. North is up, and the rings give the distance. Red is late and blue"
             f" early. A cell with {FEWEST_IN_CELL} readings or more is painted with their mean."
             + " More distant events stand on the rim."
-            * bool(self.distance_deg.max() > self.radius_deg)
+            * beyond
         )
 
 

@@ -31,7 +31,7 @@ def findings(study: Study) -> Iterator[Finding]:
             f"own curve and terms, {rms['jb']:.2f} s under Jeffreys–Bullen and "
             f"{rms['ak135']:.2f} s under ak135.",
             Rank.MINOR if gains else Rank.DETAIL,
-            "The station's own curve and terms predict best." * gains,
+            "The station's own times predict best." * gains,
         )
 
 
