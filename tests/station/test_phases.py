@@ -149,7 +149,6 @@ def test_each_station_has_its_own_delay():
 
 @pytest.mark.parametrize(("late_share", "most_bias_s"), [(0, 0.05), (0.5, 0.15), (1, 0.05)])
 def test_the_choice_of_branch_leaves_the_means_alone(late_share, most_bias_s):
-    """The nearest branch would make df 0.4 s early where it alone is read."""
     random, count, stations = np.random.default_rng(0), 100, 40
     distance = random.uniform(145.5, 152, count * stations)
     times = np.stack([AK135.time(f"PKP{branch}", distance, 10) for branch in ("df", "bc", "ab")])
@@ -157,9 +156,15 @@ def test_the_choice_of_branch_leaves_the_means_alone(late_share, most_bias_s):
     error = 1 + random.normal(0, 1.2, len(distance))
     residuals = times[true, np.arange(len(distance))] + error - times
     found = likeliest_branch(residuals, np.arange(len(distance)) // count)
+    nearest = np.abs(residuals).argmin(axis=0)
+    print(f"Right: {np.mean(found == true):.1%}; by the nearest: {np.mean(nearest == true):.1%}")
     for branch in np.unique(true):
-        bias = residuals[branch, found == branch].mean() - error[true == branch].mean()
-        assert abs(bias) < most_bias_s
+        bias, by_nearest = (
+            residuals[branch, chosen == branch].mean() - error[true == branch].mean()
+            for chosen in (found, nearest)
+        )
+        print(f"Bias: {bias:+.2f} s; by the nearest: {by_nearest:+.2f} s")
+        assert abs(bias) < most_bias_s < abs(by_nearest)
 
 
 def test_a_users_table_of_bare_pkp_keeps_the_name(tmp_path):
@@ -240,7 +245,7 @@ def test_what_nothing_uses_has_its_true_reason(tmp_path, undrawn):
     found = result.readings
     assert found["left_out"][found["used_in"] == ""].to_dict() == expected
     assert set(found["left_out"][found["used_in"] != ""]) == {""}
-    result.write(tmp_path / "out")
+    assert "cannot be timed: T (1)" in result.write(tmp_path / "out").read_text(encoding="utf-8")
     summary = json.loads((tmp_path / "out" / "summary.json").read_text(encoding="utf-8"))
     assert summary["unused"] == pd.Series(expected).value_counts().to_dict()
     assert sum(summary["left_out"].values()) == len(readings)

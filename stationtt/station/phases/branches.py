@@ -68,7 +68,7 @@ def _fit(
     prior = np.repeat(_PRIOR_COUNTS[:, None], stations * _ZONES, axis=1)
     mixture = _Mixture(delay_s, np.full(stations, _PRIOR_SIGMA_S), prior)
 
-    def total(values: Floats) -> Floats:
+    def total(values: Floats) -> np.ndarray:
         return np.bincount(station, values.sum(axis=0), stations)
 
     for _ in range(_ROUNDS):

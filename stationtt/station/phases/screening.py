@@ -35,6 +35,7 @@ from stationtt.station.settings import Settings
 
 #: The classes of focal depth, and the greatest depth of all but the last.
 DEPTH_CLASSES, CLASS_LIMITS_KM = ("shallow", "intermediate", "deep"), (SHALLOW_LIMIT_KM, 300.0)
+NOT_TIMED = "not a phase that a reference can time"
 # Half a minute, so that a misread one is caught where no other reading of the phase can show it.
 _PLAUSIBLE_S = 30.0
 # With a few readings Student's t would keep anything, so the limit is at most this, or 4 σ.
@@ -91,7 +92,7 @@ def _unusable(readings: pd.DataFrame, fit: Fit, settings: Settings, times: Phase
     phase = readings["phase"]
     reasons.give(phase == "", "phase not named")
     untimed = [name for name in phase.unique() if not can_be_timed(name, settings.reference)]
-    reasons.give(phase.isin(untimed), "not a phase that a reference can time")
+    reasons.give(phase.isin(untimed), NOT_TIMED)
     unknown = paths["travel_time_s"].isna()
     reasons.give(unknown & has_bad_clock(readings), BAD_CLOCK)
     reasons.give(unknown & readings["arrival_time"].isna(), "no arrival time")

@@ -102,7 +102,8 @@ def time_phases(
         rows[phase.name] = np.setdiff1d(rows[phase.name], moved, assume_unique=True)
         rows[phase.nearer_as] = np.union1d(rows.get(phase.nearer_as, moved), moved)
 
-    groups, revised = [], []
+    groups: list[Timed] = []
+    revised = []
     for name in [*(name for name in PHASES if name in rows), *sorted(rows.keys() - PHASES.keys())]:
         phase, own = record_of(name), rows[name]
         time = paths["reference_time_s"].to_numpy()[own]

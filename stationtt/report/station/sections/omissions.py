@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stationtt.report.page import Items, Section, Table
-from stationtt.report.wording import shown, table_block
+from stationtt.report.wording import listed, shown, table_block
+from stationtt.station.phases.screening import NOT_TIMED
 from stationtt.station.study import TABLES, Study
 
-_ROWS_SHOWN = 60
+_ROWS_SHOWN, _NAMES_SHOWN = 60, 5
 
 
 def undetermined(study: Study) -> dict[str, str]:
@@ -41,6 +42,10 @@ def _counts(counts: pd.Series) -> pd.DataFrame:
 def left_out(study: Study) -> Iterator[Section]:
     readings, table = study.readings, study.suspects
     caption = "Readings that no result uses. The file has every reading, with its uses or reason."
+    names = readings["phase"][readings["left_out"] == NOT_TIMED].value_counts().head(_NAMES_SHOWN)
+    if len(names):
+        found = listed(f"{name} ({count:,})" for name, count in names.items())
+        caption += f" The commonest names that cannot be timed: {found}."
     blocks = table_block(_counts(study.unused), caption, "readings") or [
         "Every reading enters some result."
     ]

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _MOST_DRAWN, _MOST_SECTORS, _MOST_NAMED = 12, 8, 8
 _MOST_TOLD, _FEWEST_TOLD = 2, 10
+# With fewer readings beyond Båth's tables, the section only repeats those, and is an appendix.
+_NOTABLE_SHARE = 0.03
 _SHALLOW_KM, _DEEP_KM = CLASS_LIMITS_KM
 _DEPTH_LABELS = (
     f"to {_SHALLOW_KM:g} km",
@@ -107,7 +109,7 @@ def sections(study: Study) -> Iterator[Section]:
     overall = _overall(study)
     if overall.empty:
         return
-    adds = _beyond_bath(study).sum() >= FEWEST_FOR_SCATTER
+    adds = _beyond_bath(study).sum() >= max(FEWEST_FOR_SCATTER, _NOTABLE_SHARE * overall["n"].sum())
     blocks: list[Block] = [*_notes(study)]
     means = _class_means(study)[["phase", "against"]]
     has_mean = pd.MultiIndex.from_frame(overall[list(means)]).isin(pd.MultiIndex.from_frame(means))
@@ -170,10 +172,10 @@ def phase_figure(study: Study, drawn: pd.DataFrame) -> "Figure":
     samples = study.phase_samples
     figure, (axes,) = panels(height_in=2.7, top=0.3, bottom=0.45)
     parts = []
-    for place, index in enumerate(drawn.index):
+    for column, index in enumerate(drawn.index):
         group = samples.used[index]
         group = group[thinned(len(group), MAX_POINTS // len(drawn))]
-        parts.append((np.full(len(group), place), group.residual_s, group.row))
+        parts.append((np.full(len(group), column), group.residual_s, group.row))
     place, residual, row = map(np.concatenate, zip(*parts, strict=True))
     depth_class = samples.depth_class[row]
     x = place + 0.27 * (depth_class - 1) + np.random.default_rng(0).uniform(-0.08, 0.08, len(row))
