@@ -13,7 +13,15 @@ from stationtt.report.figures import COLOURS, mark_readings, thinned
 from stationtt.report.page import Block, Details, Note, Plot, Table
 from stationtt.report.station.axes import VELOCITY, estimates, grid, legend, style
 from stationtt.report.station.finding import Finding, Rank
-from stationtt.report.wording import counted, crossed, listed, shown, spans, table_block
+from stationtt.report.wording import (
+    counted,
+    crossed,
+    listed,
+    shown,
+    spans,
+    table_block,
+    velocity_text,
+)
 from stationtt.station.fit.selection import SURFACE_VELOCITY_RANGE_KM_S
 from stationtt.station.surface.crust_regression import CRUSTS, crust_design
 from stationtt.station.surface.held_out import FOLDS
@@ -52,9 +60,7 @@ def ranked_crust_findings(
     known: list[Any] = list(velocities.dropna(subset="velocity_km_s").itertuples())
     for phase in dict.fromkeys(row.phase for row in known):
         rows = [row for row in known if row.phase == phase]
-        values = (
-            f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f} km/s over {r.crust}" for r in rows
-        )
+        values = (f"{velocity_text(r)} km/s over {r.crust}" for r in rows)
         miss = {r.model: r.median_miss_percent for r in validation.itertuples() if r.phase == phase}
         text, rank = f"({counted(rows[0].n, 'reading')}).", Rank.DETAIL
         if "crust" in miss:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,17 @@ def spans(table: pd.DataFrame, low: str, high: str, places: int = 1) -> list[str
 
 def second_places(error_s: float) -> int:
     """The decimals that a time with this standard error deserves."""
-    return 1 if abs(error_s) >= 0.5 else 2
+    return 1 if abs(error_s) >= 0.5 else 3 if abs(error_s) < 0.005 else 2
+
+
+def velocity_places(error_km_s: float) -> int:
+    return 3 if error_km_s < 0.005 else 2
+
+
+def velocity_text(row: Any) -> str:
+    """The velocity in a row of a table, ± its standard error."""
+    places = velocity_places(row.standard_error_km_s)
+    return f"{row.velocity_km_s:.{places}f} ± {row.standard_error_km_s:.{places}f}"
 
 
 def degrees(distance_deg: np.ndarray) -> str:

@@ -147,8 +147,8 @@ def test_the_terminal_gives_n_with_each_mean_within_80_columns(cli, undrawn, tmp
     counts = re.findall(r"\((\d+)\)", " ".join(line for line in lines if line.startswith("P-O")))
     assert sum(map(int, counts)) == 60
     assert counts[-1] == "1"
-    assert re.search(r"all +3\.97 ± 0\.0\d \(60\)", out)
-    assert "- L travels at 3.97 km/s" in out
+    assert re.search(r"all +3\.972 ± 0\.000 \(60\)", out)
+    assert "- L travels at 3.972 km/s" in out
 
 
 def test_the_terminal_of_a_survey_gives_n_with_each_mean(cli, undrawn, tmp_path):

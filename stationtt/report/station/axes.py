@@ -18,6 +18,7 @@ DISTANCE = "Distance Δ (°)"
 VELOCITY = "Velocity (km/s)"
 _MOST_IN_LEGEND = 8
 _FEW = 30
+_MOST_IN_FIGURE = 5000
 
 
 def style(index: int) -> dict:
@@ -32,10 +33,10 @@ def dots(
     sector: np.ndarray,
     rows: np.ndarray,
     size: float = 2.6,
-    most: int = MAX_POINTS,
+    most: int | None = None,
 ) -> None:
     """Readings in the colour of their sector; a fair sample of them if they are many."""
-    chosen = thinned(len(x), most)
+    chosen = thinned(len(x), most or min(MAX_POINTS, _MOST_IN_FIGURE // len(axes.figure.axes)))
     size *= 1.5 if len(x) <= _FEW else 1
     x, y, sector = x[chosen], y[chosen], sector[chosen]
     for index in np.unique(sector):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from stationtt.report.page import Table
-from stationtt.report.wording import crossed
+from stationtt.report.wording import crossed, velocity_text
 from stationtt.station.samples import BODY_WAVES, has_surface_wave
 from stationtt.station.study import Study
 
@@ -67,10 +67,7 @@ def pooled_crust(crust_velocities: pd.DataFrame) -> Table:
 
 
 def _velocity_cells(table: pd.DataFrame) -> list[str]:
-    return [
-        f"{row.velocity_km_s:.2f} ± {row.standard_error_km_s:.2f} ({row.n})"
-        for row in table.itertuples()
-    ]
+    return [f"{velocity_text(row)} ({row.n})" for row in table.itertuples()]
 
 
 def velocity_table(study: Study) -> Table:

@@ -7,7 +7,14 @@ import numpy as np
 
 from stationtt.earth.references import reference_title
 from stationtt.report.station.directions import Row, confounding, is_masked, size, turned
-from stationtt.report.wording import counted, listed, number, second_places, span
+from stationtt.report.wording import (
+    counted,
+    listed,
+    number,
+    second_places,
+    span,
+    velocity_text,
+)
 from stationtt.station.body.quadrant_differences import FEWEST_COMPARED, REST
 from stationtt.station.fit.clustered import FEWEST_CLUSTERS
 from stationtt.station.samples import BODY_WAVES
@@ -147,7 +154,7 @@ def surface_conclusion(study: Study, name: str, velocities: list[Any]) -> Iterat
         }
         ranks = [f"{k} than from {_names(v, study.sectors.noun)}" for k, v in sides.items() if v]
         yield (
-            f"{phase} travels at {row.velocity_km_s:.2f} ± {row.standard_error_km_s:.2f} km/s"
+            f"{phase} travels at {velocity_text(row)} km/s"
             f" ({basis}){oceanic * bool(np.isfinite(row.ocean_fraction))}."
             + f" That is significantly {', and '.join(ranks)}."
             * bool(ranks)

@@ -5,6 +5,7 @@ They are drawn on plain axes without ticks, which cost a fraction of Matplotlib'
 
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,6 +26,15 @@ WHOLE_TURN = (0.0, 360.0)
 # The land grid is too coarse for a local map.
 _SMALLEST_WITH_LAND_DEG = 5.0
 _MOST_NAMED = 12
+_COAST_ZORDER = 1.5  # over painted cells, and under lines and points
+_RING_LABEL: dict[str, Any] = {
+    "textcoords": "offset points",
+    "size": 7,
+    "color": "0.2",
+    "va": "bottom",
+    "zorder": 6,
+    "bbox": {"facecolor": "white", "alpha": 0.6, "lw": 0, "pad": 0.3},
+}
 
 
 def polar(distance_deg: Floats | float, azimuth_deg: Floats | float) -> tuple[Floats, Floats]:
@@ -46,11 +56,11 @@ def wedge(distances_deg: Pair, azimuths_deg: Pair) -> Floats:
     return np.hstack([polar(distances_deg[0], arc), polar(distances_deg[1], arc[::-1])]).T
 
 
-def strokes(axes: Axes, lines: list[tuple[Floats, Floats]], **look: object) -> None:
+def strokes(axes: Axes, lines: list[tuple[Floats, Floats]], **look: Any) -> None:
     """Many lines as one artist."""
     if lines:
         x, y = (np.concatenate([np.r_[line[k], np.nan] for line in lines]) for k in (0, 1))
-        axes.plot(x, y, **look)  # type: ignore[arg-type]
+        axes.plot(x, y, **look)
 
 
 @lru_cache(maxsize=8)
@@ -72,7 +82,7 @@ def draw_earth(
     for kind in kinds:
         path = _outline(position, radius_deg, turn, kind)
         if kind == "coast":
-            patch = PathPatch(path, fill=False, color="0.3", lw=0.35, zorder=1)
+            patch = PathPatch(path, fill=False, color="0.3", lw=0.35, zorder=_COAST_ZORDER)
         else:
             colour = LAND_COLOUR if kind == "land" else OCEANIC_COLOUR
             patch = PathPatch(path, color=colour, lw=0, zorder=0)
@@ -87,7 +97,7 @@ def draw_rings(axes: Axes, radius_deg: float, turn: Pair, label_at_deg: float, m
     strokes(axes, [polar(ring, arc) for ring in rings], color="0.55", lw=0.5, ls=(0, (3, 2)))
     for ring in rings:
         x, y = polar(ring, label_at_deg)
-        axes.text(float(x), float(y), f" {ring:g}°", size=7, color="0.2", va="bottom", zorder=6)
+        axes.annotate(f"{ring:g}°", (float(x), float(y)), (2, 1), **_RING_LABEL)
     axes.plot(0, 0, "^", color="k", ms=5, zorder=5)
     axes.set_axis_off()
     axes.set_aspect("equal")

@@ -11,6 +11,8 @@ from stationtt.report.wording import (
     counted,
     listed,
     span,
+    velocity_places,
+    velocity_text,
 )
 from stationtt.station.samples import SURFACE_WAVE_LIMIT_DEG
 from stationtt.station.study import Study
@@ -34,23 +36,25 @@ def headlines(study: Study) -> Iterator[Finding]:
             false = f" About {whole.false_share:.0%} of all readings are false, and do not count."
         if sure := [row for row in pairs if row.differs]:
             row = max(sure, key=lambda row: row.difference_km_s)
+            places = velocity_places(row.standard_error_km_s)
             fast, slow = rows[phase, row.quadrant], rows[phase, row.other]
             yield Finding(
                 f"{fast.velocity_km_s:.2f} against {slow.velocity_km_s:.2f} km/s (95% for the"
-                f" difference: {span(row.low_km_s, row.high_km_s, 2)}, {ALLOWING}; {row.n:,} and"
+                f" difference: {span(row.low_km_s, row.high_km_s, places)}, {ALLOWING}; {row.n:,} and"
                 f" {row.other_n:,} readings).{false}",
                 rank,
-                f"{phase} is {row.difference_km_s:.2f} km/s faster from {row.quadrant} than from"
-                f" {row.other}:",
+                f"{phase} is {row.difference_km_s:.{places}f} km/s faster from {row.quadrant} than"
+                f" from {row.other}:",
             )
             rank = Rank.RESULT
         elif whole:
             alike = f" No difference between the {study.sectors.noun}s is shown." * bool(pairs)
+            places = velocity_places(whole.standard_error_km_s)
+            interval = span(whole.low_km_s, whole.high_km_s, places)
             yield Finding(
-                f"(95%: {span(whole.low_km_s, whole.high_km_s, 2)}; {counted(whole.n, 'reading')})."
-                f"{alike}{false}",
+                f"(95%: {interval}; {counted(whole.n, 'reading')}).{alike}{false}",
                 Rank.RESULT if whole.n >= _FEWEST_FOR_HEADLINE else Rank.DETAIL,
-                f"{phase} travels at {whole.velocity_km_s:.2f} km/s",
+                f"{phase} travels at {whole.velocity_km_s:.{places}f} km/s",
             )
 
 
@@ -92,8 +96,7 @@ def _listed(rows: pd.DataFrame) -> str:
         parts = parts.loc[[parts["velocity_km_s"].idxmin(), parts["velocity_km_s"].idxmax()]]
         return f"between {_listed(parts)}"
     return listed(
-        f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f} ({r.quadrant})"
-        for r in (parts if len(parts) else rows).itertuples()
+        f"{velocity_text(r)} ({r.quadrant})" for r in (parts if len(parts) else rows).itertuples()
     )
 
 

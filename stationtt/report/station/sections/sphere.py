@@ -29,7 +29,8 @@ from stationtt.station.study import Study
 FEWEST_IN_CELL = 5
 _CELL_AZIMUTH_DEG = 10
 _RINGS = 12
-_MOST_IN_CELLS = 1000
+_CELLS_HIDING_LAND = 120
+_MOST_IN_CELLS = 600
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Sphere:
         return (
             f"The residual sphere of {self.phase} ({counted(len(self.row), 'reading')}), against"
             f" {self.datum}. North is up, and the rings give the distance. Red is late and blue"
-            f" early. A cell with {FEWEST_IN_CELL} readings or more is painted with their mean."
+            " early; the scale's ends hold all beyond them. A cell with"
+            f" {FEWEST_IN_CELL} readings or more is painted with their mean."
             + " More distant events stand on the rim."
             * beyond
         )
@@ -110,7 +112,6 @@ def sphere_figure(study: Study, sphere: Sphere) -> Figure:
 def draw_sphere(axes: Axes, study: Study, sphere: Sphere) -> None:
     radius = sphere.radius_deg
     distance = sphere.distance_deg.clip(max=0.999 * radius)
-    draw_earth(axes, study.position, radius, "land")
     draw_frame(axes, radius, study.sectors)
     # Rings of 10° for a distant station, and of a like share of the map for a local one.
     ring = 10.0 if radius > 60 else radius / _RINGS
@@ -120,6 +121,7 @@ def draw_sphere(axes: Axes, study: Study, sphere: Sphere) -> None:
     counts = np.bincount(cell)
     dense = np.flatnonzero(counts >= FEWEST_IN_CELL)
     means = np.bincount(cell, sphere.values)[dense] / counts[dense]
+    draw_earth(axes, study.position, radius, "land" if len(dense) < _CELLS_HIDING_LAND else "coast")
     pooled = counts[cell] >= FEWEST_IN_CELL
     alone, inside = np.flatnonzero(~pooled), np.flatnonzero(pooled)
     inside = inside[thinned(len(inside), _MOST_IN_CELLS)]
@@ -132,7 +134,7 @@ def draw_sphere(axes: Axes, study: Study, sphere: Sphere) -> None:
         for k, a in zip(dense // turns, dense % turns * _CELL_AZIMUTH_DEG, strict=True)
     ]
     look = {"cmap": scale.cmap, "norm": scale.norm, "edgecolor": "0.3", "lw": 0.3}
-    axes.add_collection(PolyCollection(cells, array=means, zorder=3, **look), autolim=False)
+    axes.add_collection(PolyCollection(cells, array=means, zorder=1, **look), autolim=False)
     shown = np.r_[inside, alone]
     x, y = polar(distance[shown], sphere.backazimuth_deg[shown])
     split = len(inside)

@@ -25,6 +25,7 @@ from stationtt.report.wording import (
     shown,
     spans,
     table_block,
+    velocity_text,
 )
 from stationtt.station.study import Study
 from stationtt.station.surface.great_circles import FARTHEST_DEG
@@ -109,10 +110,7 @@ def sections(study: Study) -> Iterator[Section]:
 
 
 def velocity_cells(table: pd.DataFrame) -> list[str]:
-    return [
-        f"{r.velocity_km_s:.2f} ± {r.standard_error_km_s:.2f}" if r.reason == "" else "–"
-        for r in table.itertuples()
-    ]
+    return [velocity_text(r) if r.reason == "" else "–" for r in table.itertuples()]
 
 
 def velocity_figure(study: Study) -> Figure:
