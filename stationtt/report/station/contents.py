@@ -29,6 +29,7 @@ from stationtt.report.station.sections import (
     terms,
     velocities,
 )
+from stationtt.report.station.summary_figure import summary_plot
 from stationtt.station.study import Study
 
 MOST_HEADLINES = 6
@@ -86,6 +87,11 @@ class Story:
         self.cautions = list(cautions(study))
         #: All that is said, in the order of its weight.
         self.findings = [*map(str, ranked), *self.cautions]
+
+    @cached_property
+    def figure(self) -> page.Plot | None:
+        """The figure of the first page."""
+        return summary_plot(self._study)
 
     @cached_property
     def _topics(self) -> list[tuple[list[Finding], list[Section]]]:

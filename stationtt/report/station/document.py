@@ -16,7 +16,6 @@ from stationtt.report.station.brief import residual_table
 from stationtt.report.station.contents import Story
 from stationtt.report.station.sections.omissions import undetermined
 from stationtt.report.station.sections.phases import pointed_readings
-from stationtt.report.station.summary_figure import summary_plot
 from stationtt.station.study import TABLES, Study
 
 
@@ -54,7 +53,7 @@ def station_page(study: Study, story: Story, methods: Methods) -> Page:
         title=f"Travel times at {study.station or 'the station'}",
         subtitle=" ".join([method, *story.scope]),
         findings=story.linked_headlines,
-        summary=summary_plot(study),
+        summary=story.figure,
         other_findings=story.without_section,
         cautions=story.cautions,
         sections=[*story.sections, methods_section(methods), provenance],

@@ -126,7 +126,8 @@ def draw_frame(axes: Axes, radius_deg: float, sectors: Sectors, rings: int = 4) 
 def colour_key(axes: Axes, scale: ScalarMappable, label: str) -> None:
     """A bar of colour under a map; Matplotlib's own would take another axes and its ticks."""
     low, high = scale.get_clim()
-    edges, place = np.linspace(0.15, 0.85, 29), {"transform": axes.transAxes, "clip_on": False}
+    edges = np.linspace(0.15, 0.85, 29)
+    place: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
     boxes = [
         [(left, -0.055), (right, -0.055), (right, -0.02), (left, -0.02)]
         for left, right in pairwise(edges)

@@ -37,10 +37,11 @@ def headlines(study: Study) -> Iterator[Finding]:
         if sure := [row for row in pairs if row.differs]:
             row = max(sure, key=lambda row: row.difference_km_s)
             places = velocity_places(row.standard_error_km_s)
+            interval = span(row.low_km_s, row.high_km_s, places)
             fast, slow = rows[phase, row.quadrant], rows[phase, row.other]
             yield Finding(
                 f"{fast.velocity_km_s:.2f} against {slow.velocity_km_s:.2f} km/s (95% for the"
-                f" difference: {span(row.low_km_s, row.high_km_s, places)}, {ALLOWING}; {row.n:,} and"
+                f" difference: {interval}, {ALLOWING}; {row.n:,} and"
                 f" {row.other_n:,} readings).{false}",
                 rank,
                 f"{phase} is {row.difference_km_s:.{places}f} km/s faster from {row.quadrant} than"

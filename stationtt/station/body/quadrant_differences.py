@@ -183,7 +183,7 @@ def _fit_effects(
 
     rest, design, plain = _apart_from(line, means, member, sizes)
     fitted = means - rest + design @ (design.T @ (sizes * rest))
-    weights = np.bincount(cell, cluster_weights(values - fitted[cell], region))
+    weights: np.ndarray = np.bincount(cell, cluster_weights(values - fitted[cell], region))
     rest, design, to_effects = _apart_from(line, means, member, weights)
     values, covariance = np.zeros(count), np.zeros((count, count))
     if design.shape[1]:
@@ -191,7 +191,7 @@ def _fit_effects(
         values = to_effects @ found.coefficients
         covariance = to_effects @ found.covariance @ to_effects.T
         # The line has taken its own degrees of freedom from the residuals.
-        covariance *= len(means) / max(len(means) - np.count_nonzero(line.any(axis=0)), 1)
+        covariance *= len(means) / max(len(means) - int(line.any(axis=0).sum()), 1)
 
     index = np.unique(region[first], return_inverse=True)[1]
     by_region = np.stack([np.bincount(index, weights * column) for column in member.T])
@@ -209,7 +209,7 @@ def _fit_effects(
 
 
 def _apart_from(
-    line: Floats, values: Floats, member: Floats, weights: Floats
+    line: Floats, values: Floats, member: Floats, weights: np.ndarray
 ) -> tuple[Floats, Floats, Floats]:
     """What the line leaves of the values, and of the sectors as an orthonormal design.
 

@@ -90,7 +90,7 @@ def path_map(study: Study, phase: str) -> Figure:
         strokes(axes, lines, color=colour, lw=0.4, alpha=0.6, zorder=2)
         axes.plot(*own.T, "o", color=colour, ms=3.2, mew=0.2, mec="0.15", zorder=3)
     axes.plot(*ends[~wave].T, zorder=1.5, **_FALSE)
-    mark_readings(axes, *ends.T, paths.row)
+    mark_readings(axes, ends[:, 0], ends[:, 1], paths.row)
     colour_key(axes, scale, f"{VELOCITY} of {phase}")
     false = [Line2D([], [], label="probably false", **_FALSE)] * (not wave.all())
     legend(figure, [Patch(color=OCEANIC_COLOUR, label="oceanic crust"), *false])

@@ -25,7 +25,7 @@ _MOST_PATHS = 250
 #: Of all sectors together, so that many sectors do not swell the page.
 _MOST_OWN, _MOST_OTHERS = 3000, 1000
 _NARROWEST_MAP_DEG = 60.0
-_COMPASS = {0: "N", 90: "E", 180: "S", 270: "W"}
+_COMPASS: dict[float, str] = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 
 def _phases(study: Study, index: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -131,9 +132,9 @@ def draw_sphere(axes: Axes, study: Study, sphere: Sphere) -> None:
     scale = ScalarMappable(Normalize(-reach, reach), "RdBu_r")
     cells = [
         wedge((k * ring, min((k + 1) * ring, radius)), (a, a + _CELL_AZIMUTH_DEG))
-        for k, a in zip(dense // turns, dense % turns * _CELL_AZIMUTH_DEG, strict=True)
+        for k, a in np.column_stack([dense // turns, dense % turns * _CELL_AZIMUTH_DEG]).tolist()
     ]
-    look = {"cmap": scale.cmap, "norm": scale.norm, "edgecolor": "0.3", "lw": 0.3}
+    look: dict[str, Any] = {"cmap": scale.cmap, "norm": scale.norm, "edgecolor": "0.3", "lw": 0.3}
     axes.add_collection(PolyCollection(cells, array=means, zorder=1, **look), autolim=False)
     shown = np.r_[inside, alone]
     x, y = polar(distance[shown], sphere.backazimuth_deg[shown])
