@@ -26,8 +26,10 @@ if TYPE_CHECKING:
 class Analysis:
     """What ``analyze`` found. Every table of docs/outputs.md is an attribute, as a DataFrame."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, story: "Story | None" = None) -> None:
         self._study = study
+        if story:
+            self._story = story
 
     @property
     def station(self) -> str:
@@ -105,9 +107,11 @@ class Analysis:
 
     @cached_property
     def _plots(self) -> dict[str, "Plot"]:
-        from stationtt.report.page import plots_of
+        from stationtt.report.paper.methods import Methods
+        from stationtt.report.station.document import station_page
 
-        return {plot.name: plot for plot in plots_of(self._story.figure, self._story.sections)}
+        page = station_page(self._study, self._story, Methods(self._study))
+        return {plot.name: plot for plot in page.plots}
 
     @takes(ReportOptions)
     def write(self, folder: str | PathLike[str], **options: Any) -> Path:

@@ -26,6 +26,7 @@ MARKERS = "os^Dv<>P"
 WIDTH_IN = 7.2  # two journal columns
 MAX_POINTS = 2000
 _TENTHS_PER_INCH = 720
+_RASTER_DPI = 170
 
 _STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -160,6 +161,15 @@ def embed_figure(draw: Callable[[], Figure], path: Path, banner: str = "") -> Im
         rows,
         [(*place, *link) for place, link in zip(places.tolist(), links.tolist(), strict=True)],
     )
+
+
+def raster_address(draw: Callable[[], Figure], banner: str = "") -> str:
+    """A ``data:`` address of a size that no number of points can swell."""
+    buffer = io.BytesIO()
+    with _styled():
+        figure = _with_banner(draw(), banner)
+        figure.savefig(buffer, format="webp", dpi=_RASTER_DPI, pil_kwargs={"quality": 80})
+    return "data:image/webp;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 @contextmanager

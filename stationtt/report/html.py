@@ -2,6 +2,8 @@
 
 import base64
 import hashlib
+import json
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -15,7 +17,7 @@ from markupsafe import Markup
 
 from stationtt.report.cell_text import format_cells, reads_as_numbers
 from stationtt.report.layout import LONG_ROWS, Layout
-from stationtt.report.page import Page, Table, flattened
+from stationtt.report.page import Page, Table
 from stationtt.report.pointing import pointing_data
 from stationtt.version import __version__
 
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 PRINTED_ROWS = 200
 # The digits that fit across a printed page; a wider table is set smaller.
 _PRINTED_DIGITS = 108
+_MOST_PLAIN_JSON = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,7 @@ class _Grid:
 
 def page_html(page: Page, figure_format: str) -> Callable[[Mapping[str, "Image"]], str]:
     """The HTML as a function of the figures, so that the rest is done while they are drawn."""
-    blocks = flattened([block for section in page.sections for block in section.blocks])
-    grids = {id(block): _grid(block) for block in blocks if isinstance(block, Table)}
+    grids = {id(block): _grid(block) for block in page.blocks if isinstance(block, Table)}
     script = (files("stationtt.report") / "templates" / "page.js").read_text(encoding="utf-8")
     _environment().get_template("blocks.html")
     template = _environment().get_template("page.html")
@@ -57,7 +59,7 @@ def page_html(page: Page, figure_format: str) -> Callable[[Mapping[str, "Image"]
         figure_format=figure_format,
         grid=lambda table: grids[id(table)],
         most_columns=max((len(each.numeric) for each in grids.values()), default=0),
-        pointing=pointing_data(page.readings, images, page.residuals),
+        pointing=_script_json(pointing_data(page.readings, images, page.residuals)),
         script=Markup(script),
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -88,6 +90,14 @@ def _grid(table: Table) -> _Grid:
     return _Grid(numeric, rows, round(min(1, _PRINTED_DIGITS / max(digits, 1)), 2))
 
 
+def _script_json(data: object) -> Markup:
+    """JSON that cannot end its ``script`` element. If it is long, a string of it compressed."""
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False) if data else ""
+    if len(text) > _MOST_PLAIN_JSON:
+        text = f'"{base64.b64encode(zlib.compress(text.encode())).decode()}"'
+    return Markup(text.replace("<", r"\u003c"))
+
+
 def _css_string(text: str) -> Markup:
     """Text in a style sheet, where the escapes of HTML mean nothing."""
     return Markup('"' + "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text) + '"')
@@ -106,5 +116,4 @@ def _environment() -> Environment:
         version=__version__, format_cells=format_cells, LONG=LONG_ROWS, PRINTED=PRINTED_ROWS
     )
     environment.filters["css_string"] = _css_string
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -42,9 +42,19 @@ class Placed:
         return "".join(self._caption[1:])
 
     @property
-    def labels(self) -> list[str]:
-        own = [self.label] if self.label else []
-        return own + [label for child in self.children for label in child.labels]
+    def labels(self) -> str:
+        """Its own label, or those that it holds, as in "Figure S1, Tables S2–S4"."""
+        numbers: dict[str, list[str]] = {}
+        for noun, number in map(str.split, self._labels()):
+            numbers.setdefault(noun, []).append(number)
+        return ", ".join(
+            f"{noun}s {own[0]}–{own[-1]}" if len(own) > 1 else f"{noun} {own[0]}"
+            for noun, own in numbers.items()
+        )
+
+    def _labels(self) -> list[str]:
+        inner = [label for child in self.children for label in Placed._labels(child)]
+        return [self.label] if self.label else inner
 
     @property
     def _caption(self) -> list[str]:

@@ -132,12 +132,12 @@ class Page:
 
     @property
     def plots(self) -> list[Plot]:
-        return plots_of(self.summary, self.sections)
+        return [block for block in (self.summary, *self.blocks) if isinstance(block, Plot)]
 
-
-def plots_of(summary: Plot | None, sections: Sequence[Section]) -> list[Plot]:
-    blocks = flattened([block for section in sections for block in section.blocks])
-    return [block for block in (summary, *blocks) if isinstance(block, Plot)]
+    @property
+    def blocks(self) -> Iterator[Block]:
+        """Those of all sections, out of their groups and folds."""
+        return flattened([block for section in self.sections for block in section.blocks])
 
 
 def flattened(blocks: Sequence[Block]) -> Iterator[Block]:

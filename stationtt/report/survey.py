@@ -20,8 +20,9 @@ from stationtt.report.page import SIMULATED_BANNER, Block, Page, Plot, Section, 
 from stationtt.report.provenance import provenance_section
 from stationtt.report.survey_lists import ranked, station_lists
 from stationtt.report.survey_map import station_map
-from stationtt.report.wording import SIGNIFICANCE, counted, number
+from stationtt.report.wording import counted, number
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
+from stationtt.station.pairs import SIGNIFICANCE
 
 _MOST_FAILURES = 5_000
 # Readings of P that a station needs to be named in a finding.
@@ -60,6 +61,7 @@ def write_survey(
         subtitle=f"By the method of Båth (1947), against {against}.",
         findings=[
             *_findings(stations, against),
+            *_network_findings(context),
             *_surest_contrast(tables["quadrants"]),
             *(f"Pooled over the stations, {sentence}" for sentence in pooled),
         ],
@@ -106,6 +108,16 @@ def _findings(stations: pd.DataFrame, against: str) -> Iterator[str]:
         yield (
             f"Over the {counted(len(rows), 'station')} with {FEWEST_FOR_CURVE} or more readings of"
             f" P, the median of the mean residuals against {against} is {middle} s{spread}."
+        )
+
+
+def _network_findings(context: SurveyContext) -> Iterator[str]:
+    if network := context.network:
+        controlled = int((network.event_terms["reason"] == "").sum())
+        yield (
+            "Each station's times are corrected for the errors of the origins, as the other sites"
+            f" find them. The network controls {controlled:,} of"
+            f" {counted(len(network.event_terms), 'event')}. The datum is that {network.datum}."
         )
 
 

@@ -1,16 +1,19 @@
 """The files of a page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 from stationtt.output.csv import write_tables
 from stationtt.report import figures, side_process
+from stationtt.report.figures import Image
 from stationtt.report.html import page_html
 from stationtt.report.page import Page
 
 # With more rows the figures are a small part of the time, and memory is what runs short.
 _MOST_ROWS_TO_FORK = 150_000
+_MOST_BYTES = 9_500_000
 
 
 def write_files(page: Page, folder: Path, figure_format: str, also: Callable[[], None]) -> None:
@@ -34,4 +37,21 @@ def write_files(page: Page, folder: Path, figure_format: str, also: Callable[[],
         write_others()
         drawn = [task() for task in tasks]
     images = {plot.name: image for plot, image in zip(page.plots, drawn, strict=True)}
-    (folder / "report.html").write_text(html()(images), encoding="utf-8", errors="replace")
+    content = html()(images).encode(errors="replace")
+    if len(content) > _MOST_BYTES:
+        lighter = _lightened(page, images, len(content) - _MOST_BYTES)
+        content = html()(images | lighter).encode(errors="replace")
+    (folder / "report.html").write_bytes(content)
+
+
+def _lightened(page: Page, images: Mapping[str, Image], excess: int) -> dict[str, Image]:
+    """The heaviest figures as pixels, until the page has lost ``excess`` bytes."""
+    lighter = {}
+    for plot in sorted(page.plots, key=lambda plot: -len(images[plot.name].address)):
+        if excess <= 0:
+            break
+        image, address = images[plot.name], figures.raster_address(plot.draw, page.banner)
+        if len(address) < len(image.address):
+            lighter[plot.name] = replace(image, address=address)
+            excess -= len(image.address) - len(address)
+    return lighter

@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -60,5 +61,5 @@ def visit(chromium):
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
     """The example's analysis, and the folder of its report."""
-    result = stationtt.analyze(stationtt.example())
+    result = stationtt.analyze(Path(__file__).parents[2] / "data" / "uppsala-simulated.csv")
     return result, result.write(tmp_path_factory.mktemp("example")).parent

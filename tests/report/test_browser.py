@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from stationtt.report import html, writing
 from stationtt.report.figures import mark_readings, panels
 from stationtt.report.page import Beside, Details, Finding, Page, Plot, Section, Table, write_page
 
@@ -95,7 +96,7 @@ def dot(tab, colour):
     """Where the screen shows a colour: found in its pixels, not in the page's own data."""
     tab.locator("[data-figure=points]").scroll_into_view_if_needed()
     pixels = np.asarray(Image.open(io.BytesIO(tab.screenshot())).convert("RGB"))
-    y, x = np.nonzero((pixels == colour).all(axis=2))
+    y, x = np.nonzero((np.abs(pixels - colour) < 40).all(axis=2))
     return x.mean(), y.mean()
 
 
@@ -140,6 +141,26 @@ def test_pointing_tells_the_reading(visit, report):
         tab.keyboard.press("ArrowRight")
         lines |= {line.split()[-1] for line in tip.inner_text().splitlines() if "line" in line}
     assert lines == {"2", "30", "400", "5000"}
+
+
+def test_a_heavy_page_is_lightened_and_still_answers(visit, tmp_path, monkeypatch):
+    def dense():
+        figure = scatter()
+        x, y = np.random.default_rng(0).random((2, 20_000))
+        figure.axes[0].plot(40 * x, y - 2, "k.")
+        return figure
+
+    monkeypatch.setattr(writing, "_MOST_BYTES", 200_000)
+    monkeypatch.setattr(html, "_MOST_PLAIN_JSON", 10)
+    plots = [Plot("points", dense, "Dense."), Plot("light", titled("Light"), "Light.")]
+    write_page(Page("Title", "", [], [Section("A", plots)], readings=READINGS), tmp_path)
+    assert (tmp_path / "report.html").stat().st_size < 200_000
+    assert (tmp_path / "figures" / "points.svg").stat().st_size > 500_000
+    tab = visit(tmp_path / "report.html")
+    assert tab.locator("img[src^='data:image/svg']").count() == 1
+    tab.locator(".pointed").wait_for()
+    tab.mouse.move(*dot(tab, GREEN))
+    assert f"{ODD}, line 30" in tab.locator(".tip").text_content()
 
 
 def test_a_tap_tells_the_reading_on_a_phone(visit, report):
@@ -199,7 +220,8 @@ def test_the_summary_stands_beside_the_findings_where_there_is_room(visit, repor
     for width, beside in [(1280, True), (400, False)]:
         tab = visit(report, width)
         words, figure = (tab.locator(name).bounding_box() for name in (".leading", "#figure-1"))
-        assert (figure["x"] >= words["x"] + words["width"]) == beside
+        assert (figure["y"] < words["y"] + words["height"]) == beside
+        assert (figure["x"] > words["x"] + words["width"] / 2) == beside
     assert tab.locator(".leading a").get_attribute("href") == "#section-3"
 
 

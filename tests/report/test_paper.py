@@ -19,6 +19,7 @@ from stationtt.options.study import AnalyzeOptions
 from stationtt.report.paper.latex import PaperTable, table_latex
 from stationtt.report.paper.methods import Methods
 from stationtt.report.paper.works import Work
+from tests.source import simulation as sim
 from tests.station.registers import register, with_copy
 
 ODD = r"[*\input{x}%&$#_^~<>|--Øé東"
@@ -158,7 +159,7 @@ SETTINGS = {
 
 
 def test_the_methods_tell_every_setting(tmp_path):
-    assert {each.name for each in fields(AnalyzeOptions)} - {"versus"} == set(SETTINGS)
+    assert {each.name for each in fields(AnalyzeOptions)} - {"versus", "network"} == set(SETTINGS)
     (tmp_path / "clock.csv").write_text(
         "station,start_time,end_time,correction_s\nTST,1930-01-01,1930-02-01,1\n"
     )
@@ -167,6 +168,16 @@ def test_the_methods_tell_every_setting(tmp_path):
     text = methods_of(readings, **{name: value for name, (value, _) in SETTINGS.items()}).text
     assert [words for _, words in SETTINGS.values() if words not in text] == []
     assert "Clock corrections were added to 2 of 240 readings." in text
+
+
+def test_the_methods_tell_of_a_network_and_a_second_station():
+    sources = sim.events(np.linspace(30, 50, 12), np.linspace(60, 100, 12), np.full(12, 10.0))
+    places = sim.scattered(np.random.default_rng(0), 9, (40, 80), 3500, 6500)
+    readings = sim.arrivals(sources, sim.network(*places), phases=["P"], noise_s=0.3)
+    options = AnalyzeOptions(network=True, versus="S1", reference="ak135")
+    text = Methods(study_station(readings, "S0", options)).text
+    assert "(Cleary and Hales 1966), from 84 readings at 7 other sites" in text
+    assert "We compared “S0” and “S1”" in text
 
 
 @pytest.mark.parametrize("name", REFERENCES)

@@ -27,6 +27,11 @@ _ELLIPTICITY = (
     " travel times and a re-examination of the corrections for ellipticity. Geophysical Journal of"
     " the Royal Astronomical Society, 44, 7–17."
 )
+_NETWORK = (
+    "Cleary, J. and Hales, A. L. (1966). An analysis of the travel times of P waves to North"
+    " American stations, in the distance range 32° to 100°. Bulletin of the Seismological Society"
+    " of America, 56 (2), 467–489."
+)
 
 
 class Methods:
@@ -41,7 +46,7 @@ class Methods:
 
     def _worded(self, text: Callable[[str], str], cite: Callable[[Work], str]) -> str:
         words, told = "", set()
-        for topic in (_material, _curves, _directions, _phases, _depth_and_clock, _surface_waves):
+        for topic in _TOPICS:
             for piece in topic(self._study):
                 if isinstance(piece, str):
                     words += text(piece)
@@ -107,6 +112,22 @@ def _material(study: Study) -> Pieces:
     yield "."
 
 
+def _network(study: Study) -> Pieces:
+    if not (network := study.network):
+        return
+    sites = counted(network.sites, "other site")
+    yield " The errors of the origins were first solved for jointly with station terms"
+    yield Work.cited_as(_NETWORK)
+    yield f", from {counted(network.readings, 'reading')} at {sites}, and removed; events that"
+    yield " these do not control were left out. The datum is that P at those sites is on time, on"
+    yield " average, against "
+    yield from _named(network.model)
+    if network.corrections:
+        yield " with corrections for elevation and ellipticity"
+        yield Work.cited_as(_ELLIPTICITY)
+    yield "."
+
+
 def _curves(study: Study) -> Pieces:
     curves = study.fit.curves
     guides = {each.name: each for p, each in curves.guides.items() if p in curves.stretches}
@@ -139,6 +160,11 @@ def _directions(study: Study) -> Pieces:
     if tests["p_value"].notna().any():
         yield ", which were compared by an analysis of variance within bands of distance"
     yield "."
+    if study.quadrant_differences["difference_s"].notna().any():
+        yield (
+            " The difference between two of them was fitted together with a broken line in"
+            " distance, and its 95% interval widened by Bonferroni's bound for the number of pairs."
+        )
     if study.quadrants["clustered_low_s"].notna().any():
         yield " Clustered errors come from a jackknife over Flinn–Engdahl regions"
         yield Work.cited_as(_REGIONS)
@@ -187,3 +213,6 @@ def _surface_waves(study: Study) -> Pieces:
         yield Work.cited_as(CRUST_CITATION)
         split = study.crust_velocities["velocity_km_s"].notna().any()
         yield ", and a regression of slowness on it parts continent from ocean" * bool(split) + "."
+
+
+_TOPICS = (_material, _network, _curves, _directions, _phases, _depth_and_clock, _surface_waves)

@@ -96,7 +96,13 @@ reveal(location.hash);
 
 // Pointing at readings
 
-const data = JSON.parse(document.getElementById("readings")?.textContent ?? '{"figures": {}}');
+// Many readings come compressed, as a string.
+function unpacked(base64) {
+  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+const given = JSON.parse(document.getElementById("readings")?.textContent ?? '{"figures": {}}');
+const data = typeof given === "string" ? await unpacked(given) : given;
 
 function describe(reading) {
   const text = (name) => data[name][0][data[name][1][reading] ?? 0];
