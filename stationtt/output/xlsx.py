@@ -102,7 +102,7 @@ def _sheet(
         ' activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
     )
     widths = "".join(
-        f'<col min="{at}" max="{at}" width="{max(len(name) + 3, 24 if is_time else 11)}"'
+        f'<col min="{at}" max="{at}" width="{max(len(name[:99]) + 3, 24 * is_time, 11)}"'
         ' customWidth="1"/>'
         for at, (name, is_time) in enumerate(zip(names, timed, strict=True), 1)
     )

@@ -1,10 +1,12 @@
 """The workbook, the LaTeX tables, the methods and the figures by name."""
 
+import doctest
 import pickle
 import re
 import shutil
 import subprocess
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -202,3 +204,11 @@ def test_figures_by_name(example, tmp_path):
     with pytest.raises(stationtt.InputError, match=r"no figure 'curve'\. .* curves"):
         result.figure("curve")
     assert pickle.loads(pickle.dumps(result)).findings == result.findings
+
+
+def test_the_manuals_example_runs(example, tmp_path, monkeypatch):
+    page = Path(__file__).parents[2] / "docs" / "report.md"
+    monkeypatch.setattr(stationtt, "analyze", lambda _: example[0])  # it is the same, and ready
+    monkeypatch.chdir(tmp_path)
+    assert not doctest.testfile(str(page), False, encoding="utf-8").failed
+    assert (tmp_path / "curves.pdf").read_bytes().startswith(b"%PDF")
