@@ -45,9 +45,11 @@ COLUMNS = {
     "network": "str",
     "given_weight": "float64",  # the analyst's, 0 to 1
     "verdict": "str",  # one of VERDICTS, or empty
+    "component": "str",  # of the amplitude: Z, N, E, 1, 2, H for both horizontals, or empty
+    "catalogue_ms": "float64",  # the event's magnitude, only if it is known to be an Ms
 }
 #: A table with these is one of ours, whichever version wrote it.
-CORE_COLUMNS = [name for name in COLUMNS if name not in ("network", "given_weight", "verdict")]
+CORE_COLUMNS = list(COLUMNS)[: list(COLUMNS).index("network")]
 #: The reading is sound, but did not define the origin.
 NOT_DEFINING = "not defining"
 #: The station's clock was wrong, so the reading serves only in differences.
@@ -56,6 +58,7 @@ BAD_CLOCK = "bad clock"
 SUPERSEDED = "superseded"
 VERDICTS = (NOT_DEFINING, BAD_CLOCK, SUPERSEDED)
 ORIGIN = ["origin_time", "event_latitude", "event_longitude", "depth_km"]
+MAGNITUDES = ["magnitude", "catalogue_ms"]
 SIMULATED_PREFIX = "simulated-"
 EMPTY = {"str": "", "float64": np.nan, TIME: pd.NaT, "int64": 0}
 

@@ -12,7 +12,7 @@ from stationtt.errors import InputError
 from stationtt.readers.formats.accounting import distinct
 from stationtt.readers.tabular.cells import Mask, blank, listed, text_at
 from stationtt.readers.tabular.times import epoch_seconds, time_ids
-from stationtt.readings import ORIGIN
+from stationtt.readings import MAGNITUDES, ORIGIN
 from stationtt.station_codes import Stations
 
 # How far a reading may miss its predicted time; early origins are good to only 10 or 20 s.
@@ -106,12 +106,13 @@ def _take_origins(table: pd.DataFrame, catalogue: pd.DataFrame, match: NDArray) 
     table["event_id"] = table["event_id"].mask(found, ids)
     for name in ORIGIN:
         table[name] = table[name].mask(found, catalogue[name].to_numpy()[match])
-    magnitude, precision = (
-        np.where(found, catalogue[name].to_numpy(float)[match], np.nan)
-        for name in ("magnitude", "time_precision_s")
-    )
-    table["magnitude"] = table["magnitude"].where(np.isnan(magnitude), magnitude)
-    table["time_precision_s"] = np.fmax(table["time_precision_s"], precision)
+
+    def given(name: str) -> NDArray:
+        return np.where(found, catalogue[name].to_numpy(float)[match], np.nan)
+
+    for name in catalogue.columns.intersection(MAGNITUDES):
+        table[name] = table[name].where(np.isnan(magnitude := given(name)), magnitude)
+    table["time_precision_s"] = np.fmax(table["time_precision_s"], given("time_precision_s"))
 
 
 def _by_id(table: pd.DataFrame, catalogue: pd.DataFrame) -> NDArray:

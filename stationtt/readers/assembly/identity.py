@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from stationtt.earth.geometry import distance_azimuth
 from stationtt.readers.tabular.cells import Mask, blank, listed, text_at
 from stationtt.readers.tabular.times import epoch_seconds
-from stationtt.readings import ORIGIN
+from stationtt.readings import MAGNITUDES, ORIGIN
 from stationtt.station_codes import Stations
 
 # Under one id, origins further apart than this are different earthquakes.
@@ -54,7 +54,7 @@ def unify_events(table: pd.DataFrame, file: NDArray, uri_hash: NDArray | None = 
     if not file.any() and _one_origin_an_id(table):
         return []
     run, heads = _runs(table, file)
-    events = table[["event_id", *ORIGIN, "magnitude", "arrival_time", "station", "phase"]].take(
+    events = table[["event_id", *ORIGIN, *MAGNITUDES, "arrival_time", "station", "phase"]].take(
         heads
     )
     events = events.reset_index(drop=True).assign(file=file[heads])
@@ -102,7 +102,7 @@ def _share_origins(
     gaps = (foreign | (known < 3)) & named & (best != np.arange(len(best)))
     if gaps.any():
         overruled = (foreign & (known[best] == 3))[run]
-        for name in (*ORIGIN, "magnitude"):
+        for name in (*ORIGIN, *MAGNITUDES):
             change = gaps[run] & (table[name].isna().to_numpy() | (overruled & (name in ORIGIN)))
             table[name] = table[name].mask(change, events[name].to_numpy()[best][run])
     count = len(np.unique(number[foreign]))

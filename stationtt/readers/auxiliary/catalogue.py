@@ -16,9 +16,9 @@ from stationtt.readers.formats.detection import read_origins
 from stationtt.readers.register.origins import sheet_origins
 from stationtt.readers.tabular.delimited import frame_sheet
 from stationtt.readers.tabular.text import TextFile
-from stationtt.readings import ORIGIN
+from stationtt.readings import MAGNITUDES, ORIGIN
 
-_COLUMNS = ["event_id", *ORIGIN, "magnitude", "time_precision_s", "status"]
+_COLUMNS = ["event_id", *ORIGIN, *MAGNITUDES, "time_precision_s", "status"]
 _UNRELIABLE = (*DOUBTED, NOT_LOCATED)
 _ERRORS = ["semi_major_km", "depth_error_km"]
 _WITHDRAWN = ("deleted", "rejected", "withdrawn", "not existing")
@@ -28,7 +28,7 @@ _UNCERTAIN = f"are uncertain by more than {MAX_ERROR_KM:g} km, and may spoil the
 
 @dataclass(frozen=True)
 class Catalogue:
-    #: ``event_id``, the origin, ``magnitude``, ``time_precision_s`` and ``status``, in order of
+    #: ``event_id``, the origin, the magnitudes, ``time_precision_s`` and ``status``, in order of
     #: time. ``status`` is empty unless ``locate`` found the origin unreliable.
     events: pd.DataFrame
     #: The lines that could not be read, each with its number and reason.

@@ -13,9 +13,9 @@ from stationtt.readers.tabular.text import TextFile
 # BAZ is passed over: despite its name it is the azimuth from the event to the station.
 _FIELDS = [
     "event_id", "-", "station", "station_latitude", "station_longitude", "station_elevation_m",
-    "-", "given_distance_deg", "-", "phase", "reported_phase", "arrival_date", "arrival_time",
-    "-", "-", "amplitude_nm", "period_s", "-", "origin_date", "origin_time", "event_latitude",
-    "event_longitude", "depth_km", "-", "-", "magnitude",
+    "component", "given_distance_deg", "-", "phase", "reported_phase", "arrival_date",
+    "arrival_time", "-", "-", "amplitude_nm", "period_s", "-", "origin_date", "origin_time",
+    "event_latitude", "event_longitude", "depth_km", "-", "magnitude_type", "magnitude",
 ]  # fmt: skip
 _FIELDS_28 = [_FIELDS[0], "-", *_FIELDS[1:3], "network", *_FIELDS[3:]]  # with TYPE and NET
 _IN_ORDER = {
@@ -93,6 +93,8 @@ def name_isc_columns(sheet: Sheet) -> bool:
         places = [index for index, each in enumerate(keys) if each == key]
         if len(places) == 2:
             names[places[0]], names[places[1]] = pair
+    if "mag" in keys and keys[keys.index("mag") - 1] == "type":
+        names[keys.index("mag") - 1] = "magnitude_type"
     _rename(sheet, names)
     return True
 

@@ -15,9 +15,9 @@ from stationtt.readers.register.totals import TOTALS
 from stationtt.readers.tabular.cells import Mask, as_text, blank, map_numbers
 from stationtt.readers.tabular.sheet import Column, Sheet
 from stationtt.readers.tabular.times import DAY_S, Times, instants, naive, whole_times
-from stationtt.readings import TIME
+from stationtt.readings import MAGNITUDES, TIME
 
-_OF_EVENT = ("event_id", "event_latitude", "event_longitude", "depth_km", "magnitude")
+_OF_EVENT = ("event_id", "event_latitude", "event_longitude", "depth_km", *MAGNITUDES)
 _OF_PATH = ("given_distance_deg", "given_backazimuth_deg")
 #: A record lies within this many seconds of its origin, a misread hour included.
 _RECORD_S = (-2 * 3600, 4 * 3600)

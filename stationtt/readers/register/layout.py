@@ -20,12 +20,16 @@ _FILLERS = {"time", "times", "arrival", "arr", "onset", "t", "phase", "wave", "p
 _PER_PHASE = {"period": "period_s", "per": "period_s", "amplitude": "amplitude_nm",
               "amp": "amplitude_nm", "a": "amplitude_nm", "quality": "quality", "q": "quality",
               "weight": "given_weight", "wt": "given_weight",
+              "component": "component", "comp": "component",
               "polarity": "polarity", "o": "given_travel_time_s", "h": "given_travel_time_s",
               "traveltime": "given_travel_time_s", "tt": "given_travel_time_s"}  # fmt: skip
 # A second column for one of these is passed over; for any other field it is an error.
 _MAY_REPEAT = (
     "event_id",
     "magnitude",
+    "magnitude_type",
+    "catalogue_ms",
+    "component",
     "quality",
     "period_s",
     "amplitude_nm",
@@ -98,6 +102,8 @@ def find_layout(sheet: Sheet, vocabulary: Vocabulary, chosen: Mapping[str, str])
         elif meant in vocabulary.fields:
             rank = 0 if target else 1 if plain_key(column.header) == plain_key(meant) else 2
             candidates.setdefault(meant, []).append((rank, number, column))
+            if meant == "magnitude" and "ms" in (name.key, name.unit):
+                candidates.setdefault("catalogue_ms", []).append((rank, number, column))
         elif meant != "ignore" and not missing(column.cells).all():
             layout.ignored.append(column.header or f"column {number}")
     for meant, same_field in candidates.items():
@@ -113,6 +119,8 @@ def find_layout(sheet: Sheet, vocabulary: Vocabulary, chosen: Mapping[str, str])
         layout.ignored += [other.header for _, _, other in others]
         phase, _, part = meant.rpartition(" ")
         (layout.phases.setdefault(phase, {}) if phase else layout.fields)[part] = column
+    if ms := layout.fields.get("catalogue_ms"):  # it is read, though another is the magnitude
+        layout.ignored = [header for header in layout.ignored if header != ms.header]
     return layout
 
 

@@ -1,9 +1,12 @@
 """The events of a typed catalogue."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from stationtt.errors import InputError
+from stationtt.readers.amplitudes import is_ms
 from stationtt.readers.dialect import Dialect
 from stationtt.readers.formats.accounting import WITHDRAWN_TYPES
 from stationtt.readers.register.layout import find_layout
@@ -12,10 +15,18 @@ from stationtt.readers.register.totals import without_totals
 from stationtt.readers.tabular.cells import column_text, listed, quoted
 from stationtt.readers.tabular.column_names import plain_key
 from stationtt.readers.tabular.measurements import quantity
-from stationtt.readers.tabular.sheet import Sheet
+from stationtt.readers.tabular.sheet import Column, Sheet
 from stationtt.readers.tabular.spellings import CATALOGUE
 from stationtt.readers.tabular.times import instants
-from stationtt.readings import ORIGIN
+from stationtt.readings import MAGNITUDES, ORIGIN
+
+
+def take_typed_ms(columns: Any, fields: dict[str, Column]) -> None:
+    """A magnitude whose type is given as Ms is the catalogue's Ms too."""
+    if "magnitude" in columns and "magnitude_type" in fields:
+        typed = is_ms(column_text(fields["magnitude_type"].cells))
+        named = columns.get("catalogue_ms", np.nan)
+        columns["catalogue_ms"] = np.where(typed, columns["magnitude"], named)
 
 
 def sheet_origins(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
@@ -29,6 +40,9 @@ def sheet_origins(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
     named = dict(zip(map(plain_key, sheet.header), sheet.columns, strict=True))
     if "depfix" in named:  # the ISC's rows run on past the header, with each further magnitude
         sheet.problems.messages.clear()
+        keys = list(map(plain_key, sheet.header))
+        if "mag" in keys and keys[keys.index("mag") - 1] == "type":
+            sheet.header[keys.index("mag") - 1] = "magnitude_type"
     fields = find_layout(sheet, CATALOGUE, depths).fields
     resolve_time_columns(fields, sheet, has_arrivals=True)
     if absent := [name for name in ORIGIN[:3] if name not in fields]:
@@ -43,8 +57,9 @@ def sheet_origins(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
         {"origin_time": instants(day, origin.second), "time_precision_s": origin.precision_s}
     )
     table["event_id"] = column_text(fields["event_id"].cells) if "event_id" in fields else ""
-    for name in fields.keys() & {*ORIGIN[1:], "magnitude"}:
+    for name in fields.keys() & {*ORIGIN[1:], *MAGNITUDES}:
         table[name] = quantity(name, fields[name], sheet)
+    take_typed_ms(table, fields)
     status = named.get("status", named.get("evaluationstatus"))
     table["status"] = "" if status is None else column_text(status).str.lower()
     for key in named.keys() & {"type", "eventtype"}:

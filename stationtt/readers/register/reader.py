@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stationtt.earth.phases import standard_name
+from stationtt.readers.amplitudes import components
 from stationtt.readers.dialect import Dialect
 from stationtt.readers.phase_names import (
     onset_code,
@@ -18,6 +19,7 @@ from stationtt.readers.phase_names import (
 from stationtt.readers.register.continuation import date_readings
 from stationtt.readers.register.id_column import check_ids
 from stationtt.readers.register.layout import Layout, find_layout, missing_column, repeat_dittos
+from stationtt.readers.register.origins import take_typed_ms
 from stationtt.readers.register.register_times import resolve_time_columns
 from stationtt.readers.register.totals import without_totals
 from stationtt.readers.register.weights import read_weights
@@ -81,6 +83,8 @@ def _read_typed(sheet: Sheet, layout: Layout, dialect: Dialect) -> tuple[Sheet, 
     sheet, fields = wide_to_long(sheet, layout) if wide else (sheet, layout.fields)
     check_ids(fields, sheet)
     columns = _values(fields, sheet, verbatim=False)
+    take_typed_ms(columns, fields)
+    _name_components(columns)
     _name_stations(columns)
     _name_phases(columns, sheet)
     _detect_station_position(columns, fields, sheet)
@@ -109,6 +113,17 @@ def _values(fields: dict[str, Column], sheet: Sheet, verbatim: bool) -> dict[str
             columns[name] = _text(column.cells, sheet, verbatim)
     read_weights(columns, fields, sheet)
     return columns
+
+
+def _name_components(columns: dict[str, Any]) -> None:
+    """From a column of their own, or from the channel in ``IU.KONO.00.BHZ``."""
+    channels = columns.pop("component", None)
+    if "amplitude_nm" not in columns:
+        return
+    if channels is None and "station" in columns:
+        channels = columns["station"].where(columns["station"].str.count(r"\.") == 3, "")
+    if channels is not None:
+        columns["component"] = components(channels, columns["amplitude_nm"])
 
 
 def _name_stations(columns: dict[str, Any]) -> None:

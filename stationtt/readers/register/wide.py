@@ -12,13 +12,15 @@ from stationtt.readers.tabular.cells import Problems, listed, missing, quoted, t
 from stationtt.readers.tabular.sheet import Column, Sheet
 
 _TIMES = ("arrival_time", "given_travel_time_s")
+#: Any of these makes a reading: an amplitude needs no time.
+_READINGS = (*_TIMES, "amplitude_nm")
 # Letters before the time, as in "i 14 05 33" or "eSKS 14 15 02", and signs of doubt around it.
 _MARKED = r"^([+-]?[A-Za-z(\[*][A-Za-z()\[\]*'/ +-]*?) ?(\(?\d.*)$"
 
 
 def wide_to_long(sheet: Sheet, layout: Layout) -> tuple[Sheet, dict[str, Column]]:
     """The sheet and fields of the same readings as a long register."""
-    phases = {name: parts for name, parts in layout.phases.items() if parts.keys() & _TIMES}
+    phases = {name: parts for name, parts in layout.phases.items() if parts.keys() & _READINGS}
     layout.ignored += [
         c.header for n in layout.phases.keys() - phases for c in layout.phases[n].values()
     ]
@@ -71,6 +73,11 @@ def _assign_to_phases(layout: Layout, phases: dict[str, dict[str, Column]], shee
                 )
             else:
                 layout.ignored.append(column.header)
+    # The components of a maximum often share one column of periods.
+    periods = [phases[name]["period_s"] for name in maxima if "period_s" in phases[name]]
+    for name in maxima if len(periods) == 1 else ():
+        if not phases[name].keys() & _TIMES:
+            phases[name].setdefault("period_s", periods[0])
     for parts in phases.values():
         timed = parts.get("arrival_time")
         if (
@@ -83,8 +90,8 @@ def _assign_to_phases(layout: Layout, phases: dict[str, dict[str, Column]], shee
 
 def _note_untimed_values(phases: dict[str, dict[str, Column]], sheet: Sheet) -> None:
     for phase, parts in phases.items():
-        untimed = np.all([missing(parts[name].cells) for name in parts.keys() & _TIMES], axis=0)
-        for name in sorted(parts.keys() & {"amplitude_nm", "period_s", "polarity"}):
+        untimed = np.all([missing(parts[name].cells) for name in parts.keys() & _READINGS], axis=0)
+        for name in sorted(parts.keys() & {"period_s", "polarity"}):
             if (lost := untimed & ~missing(parts[name].cells)).any():
                 sheet.notes.append(
                     f"{sheet.name}: {quoted(parts[name].header)} is not read where {phase} has no "
@@ -94,7 +101,7 @@ def _note_untimed_values(phases: dict[str, dict[str, Column]], sheet: Sheet) -> 
 
 def _readings_of(phase: str, parts: dict[str, Column]) -> pd.DataFrame:
     table = pd.DataFrame({name: tidied(column.cells) for name, column in parts.items()})
-    table = table[~np.all([missing(table[name]) for name in parts.keys() & _TIMES], axis=0)]
+    table = table[~np.all([missing(table[name]) for name in parts.keys() & _READINGS], axis=0)]
     names = text_at([phase], np.zeros(len(table), int)).set_axis(table.index)
     for name in parts.keys() & _TIMES:
         cells = table[name]

@@ -18,6 +18,7 @@ from stationtt.readers.tabular.cells import (
 from stationtt.readers.tabular.column_names import UNITS, columns_argument, counts_backward
 from stationtt.readers.tabular.sheet import Column, Sheet
 from stationtt.readers.tabular.times import typed_duration
+from stationtt.readings import MAGNITUDES
 
 RANGES = {
     "event_latitude": (-90, 90),
@@ -29,6 +30,7 @@ RANGES = {
     "period_s": (0, 10_000),
     "amplitude_nm": (-np.inf, np.inf),
     "magnitude": (-5, 10),
+    "catalogue_ms": (-5, 10),
     "time_precision_s": (0, np.inf),
     "given_distance_deg": (0, 180),
     "given_backazimuth_deg": (-360, 360),
@@ -36,7 +38,7 @@ RANGES = {
     "event_azimuth_deg": (-360, 360),
 }
 # A bad value of these is left empty, since the reading's time is still good.
-_OPTIONAL = ("period_s", "amplitude_nm", "magnitude", "station_elevation_m")
+_OPTIONAL = ("period_s", "amplitude_nm", *MAGNITUDES, "station_elevation_m")
 _NO_DEPTH = (-99, -99.9, -999, -999.9, -9999, -12345)
 _LIKELY_UNIT = {"depth_km": "depth_m", "given_distance_deg": "distance_km"}
 
@@ -107,7 +109,7 @@ def _typed(name: str, units: dict[str, float], decimal_comma: bool, text: str) -
         return typed_duration(text, decimal_comma) * units["s"] if np.isnan(plain) else plain
     if name == "given_backazimuth_deg" or (units.get("deg") == 1 and "km" not in text.lower()):
         return typed_angle(text)
-    if name in ("depth_km", "magnitude"):
+    if name in ("depth_km", *MAGNITUDES):
         # Assumed or fixed values: (33), 33f, 33N, 100±, ca. 100.
         text = re.sub(r"(?i)^(?:ca\.?|c\.|~|≈) ?|^\((.*)\)$|(?<=\d) ?[fdgn?*±]$", r"\1", text)
     return typed_number(text, decimal_comma, units)

@@ -57,6 +57,8 @@ CATALOGUE = Vocabulary(
         "event_longitude": f"{_LONGITUDE} {_angles(_OF_EVENT, _LONGITUDE)} evlo λ",
         "depth_km": "depth dep h focaldepth eventdepth origindepth sourcedepth evdepth evdp",
         "magnitude": "mag mw ms mb ml eventmag eventmagnitude",
+        "magnitude_type": "magtype mtype",
+        "catalogue_ms": "catalogms ms20 magms magnitudems surfacewavemagnitude",
     }
 )
 _POSITION = {
@@ -78,6 +80,7 @@ REGISTER = Vocabulary(
         "arrival_date": "arrdate pickdate",
         "period_s": "period per t",
         "amplitude_nm": "amplitude amp ampl a",
+        "component": "comp cmp channel chan chn cha",
         "polarity": "pol firstmotion motion",
         "given_weight": "weight wt wgt timeweight pickweight",
         "weight_code": "wtcode weightclass",

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from stationtt.readers.amplitudes import is_ms
 from stationtt.readers.dialect import Dialect
 from stationtt.readers.formats.columnar.fixed_width import Fields, Lines, calendar_days
 from stationtt.readers.result import NotReadings, ReaderResult
@@ -20,6 +21,8 @@ _LINE = re.compile(
 _TIME = ((12, 16), (16, 19), (19, 22), (23, 26), (26, 29), (29, 35))
 _PLACE = {"event_latitude": (36, 44), "event_longitude": (44, 52), "depth_km": (52, 58)}
 _STATIONS, _MAGNITUDE = (62, 66), (66, 70)
+# Each is a value of four columns, a blank, a type of two, a blank and a source of five.
+_MAGNITUDES = range(66, 66 + 12 * 13, 13)
 
 
 def is_centennial(file: TextFile) -> bool:
@@ -33,7 +36,7 @@ def read(file: TextFile, dialect: Dialect) -> list[ReaderResult]:
 def read_origins(file: TextFile, dialect: Dialect) -> pd.DataFrame:
     lines = Lines(file.text().encode())
     rows = np.flatnonzero(~lines.blank())
-    fields, problems = Fields(lines, rows, _MAGNITUDE[1]), Problems(len(rows))
+    fields, problems = Fields(lines, rows, _MAGNITUDES.stop), Problems(len(rows))
     year, month, day, hour, minute, second = (fields.packed_number(*span)[0] for span in _TIME)
     valid = (np.min([hour, minute, second], axis=0) >= 0) & (hour <= 24)
     valid &= (minute <= 60) & (second <= 61)
@@ -46,7 +49,13 @@ def read_origins(file: TextFile, dialect: Dialect) -> pd.DataFrame:
     )
     magnitude, stations = (fields.packed_number(*span)[0] for span in (_MAGNITUDE, _STATIONS))
     unknown = (magnitude == 0) | out_of_range("magnitude", magnitude)
+    ms = np.full(len(rows), np.nan)
+    for at in reversed(_MAGNITUDES):  # the preferred come first
+        value = fields.packed_number(at, at + 4)[0]
+        sound = is_ms(fields.text(at + 5, at + 7)) & (value > 0) & ~out_of_range("magnitude", value)
+        ms[sound] = value[sound]
     return table.assign(
+        catalogue_ms=ms,
         origin_time=time,
         event_id="",
         magnitude=np.where(unknown, np.nan, magnitude),

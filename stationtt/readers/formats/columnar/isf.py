@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from stationtt.earth.geometry import distance_azimuth
 from stationtt.errors import InputError
+from stationtt.readers.amplitudes import components
 from stationtt.readers.dialect import Dialect
 from stationtt.readers.file_chunks import Boundary
 from stationtt.readers.formats.accounting import Tally, distinct, event_notes, with_shortfall
@@ -27,7 +28,7 @@ from stationtt.readers.tabular.cells import Problems, listed, quoted, text_at
 from stationtt.readers.tabular.measurements import out_of_range
 from stationtt.readers.tabular.text import TextFile
 from stationtt.readers.tabular.times import DAY_S, Times, epoch_seconds, instants
-from stationtt.readings import NOT_DEFINING, ORIGIN
+from stationtt.readings import MAGNITUDES, NOT_DEFINING, ORIGIN
 
 _SIGNS = re.compile(
     r"(?im)^data_type ++(bulletin|arrival\S*+) ++(ims|isf|gse2\.1)|^(net ++)?sta +dist +evaz +phase"
@@ -64,7 +65,7 @@ _ARRIVAL_ID = (114, 125)
 _NUMBERS = ("given_distance_deg", "event_azimuth_deg", "amplitude_nm", "period_s")
 _POSITION = ("station_latitude", "station_longitude", "station_elevation_m")
 _SAME_ORIGIN_S, _SAME_ORIGIN_DEG = 10, 1.0
-_OF_EVENT = ("event_id", *ORIGIN, "magnitude", "time_precision_s", "problem", "dated_by")
+_OF_EVENT = ("event_id", *ORIGIN, *MAGNITUDES, "time_precision_s", "problem", "dated_by")
 
 
 def is_isf(file: TextFile) -> bool:
@@ -203,6 +204,8 @@ def _phase_lines(
     columns["time_precision_s"] = np.fmax(precision, np.asarray(columns["time_precision_s"]))
     for name in _NUMBERS:
         columns[name] = fields.checked(name, spans[name], problems)
+    if "channel" in spans:
+        columns["component"] = components(fields.text(*spans["channel"]), columns["amplitude_nm"])
     columns["problem"] = either(problems.column(), pd.Series(columns["problem"]))
     columns["source_line"] = rows + bulletin.first_line
     if kind == PHASES and PHASE_DETAILS in bulletin.kinds:
@@ -223,6 +226,8 @@ def _optional_spans(header: str) -> dict[str, tuple[int, int]]:
         spans["event_id"] = (start - 2, start + 9)
     if 100 < (start := header.find("Deploy")) < 400 and header.startswith("Sta"):
         spans["network"] = (start, start + 8)
+    if 100 < (start := header.find(" ACh ")) < 400:  # the channel of the amplitude
+        spans["channel"] = (start + 1, start + 4)
     return spans
 
 

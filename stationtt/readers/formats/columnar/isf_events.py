@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stationtt.readers.amplitudes import is_ms
 from stationtt.readers.formats.accounting import ONLY_CENTROID, PAST_CENTROID, first_of_each
 from stationtt.readers.formats.columnar.fixed_width import DIGITS, Fields, Lines
 from stationtt.readers.tabular.cells import Mask, Problems
@@ -136,7 +137,7 @@ class Bulletin:
         table["listed"] = table.index.isin(event) | table["event_id"].str.contains(r"\d")
         prime_ids = np.full(self.count, None, object)
         prime_ids[event] = origin_ids.to_numpy()[best]
-        table["magnitude"] = self._magnitudes(prime_ids, rows[is_gse])
+        table["magnitude"], table["catalogue_ms"] = self._magnitudes(prime_ids, rows[is_gse])
         return table
 
     def _choose(self, origins: NDArray, ids: pd.Series) -> tuple[NDArray, NDArray]:
@@ -191,7 +192,11 @@ class Bulletin:
         return pd.DataFrame(columns | {"problem": problems.column().array})
 
     def _magnitudes(self, prime_ids: NDArray, gse_origins: NDArray) -> NDArray:
-        """Mw, else MS, else mb, else any; the prime origin's own before another agency's."""
+        """The magnitude of each event, and its Ms.
+
+        The first is Mw, else MS, else mb, else any; the prime origin's own before another agency's.
+        The Ms is never another agency's, since a mixture of them would look like a change of gain.
+        """
         rows = np.flatnonzero(self._is_magnitude)
         fields, gse = Fields(self.lines, rows, 41), Fields(self.lines, gse_origins, 100)
         kinds = [fields.text(0, 5), *(gse.text(at, at + 2) for at in _GSE_MAGNITUDES)]
@@ -199,9 +204,14 @@ class Bulletin:
         value = np.concatenate([each for each, _ in values])
         rank = pd.concat(kinds).str.lower().map(_MAGNITUDE_RANKS).fillna(3).to_numpy(float)
         event = self.event[np.concatenate([rows, np.tile(gse_origins, len(_GSE_MAGNITUDES))])]
-        foreign = np.zeros(len(event), bool)
-        foreign[: len(rows)] = fields.text(30, 41).to_numpy() != prime_ids[self.event[rows]]
+        foreign, named = np.zeros((2, len(event)), bool)
+        ids = fields.text(30, 41).to_numpy()
+        foreign[: len(rows)], named[: len(rows)] = ids != prime_ids[self.event[rows]], ids != ""
         best = first_of_each(event, np.isnan(value), foreign, rank)
-        magnitudes = np.full(self.count, np.nan)
-        magnitudes[event[best]] = value[best]
+        magnitudes = np.full((2, self.count), np.nan)
+        magnitudes[0, event[best]] = value[best]
+        ms = np.where(is_ms(pd.concat(kinds)) & ~(foreign & named), value, np.nan)
+        ms[: len(rows)][fields.among("<>", 5)] = np.nan  # only a bound
+        best = first_of_each(event, np.isnan(ms), foreign)
+        magnitudes[1, event[best]] = ms[best]
         return np.where(out_of_range("magnitude", magnitudes), np.nan, magnitudes)

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stationtt.earth.geometry import KM_PER_DEG
+from stationtt.readers.amplitudes import components
 from stationtt.readers.dialect import Dialect
 from stationtt.readers.formats.accounting import Tally, distinct, event_notes, with_shortfall
 from stationtt.readers.formats.columnar.fixed_width import (
@@ -25,7 +26,7 @@ from stationtt.readers.tabular.cells import Mask, Problems, quoted, text_at
 from stationtt.readers.tabular.measurements import out_of_range
 from stationtt.readers.tabular.text import TextFile
 from stationtt.readers.tabular.times import DAY_S, instants, time_ids
-from stationtt.readings import BAD_CLOCK, NOT_DEFINING, ORIGIN
+from stationtt.readings import BAD_CLOCK, MAGNITUDES, NOT_DEFINING, ORIGIN
 
 _DATED = r" [ \d]{2}\d\d [ \d]\d[ \d]\d.[ \d]{4}.[ \d.]{4}"
 # Without its type, a header is known by the letter of its distance class.
@@ -39,7 +40,7 @@ _READING_LINE = re.compile(
     rb"\n(?!.{79}[^ 4\n]) \S(?:.{16}[ \d]{3}\d|.{24}[ \d]{3}\d )[ \d]{2}(?:\d\.|\.\d)"
 )
 _TIMED = re.compile(r"\d[ \d]{2}\d\.\d")
-_OF_EVENT = (*ORIGIN, "magnitude", "time_precision_s", "problem", "day", "second")
+_OF_EVENT = (*ORIGIN, *MAGNITUDES, "time_precision_s", "problem", "day", "second")
 #: By the analyst's code. 9 is left out: it says that the clock is wrong, not that the pick is bad.
 WEIGHTS = {" ": 1.0, "0": 1.0, "1": 0.75, "2": 0.5, "3": 0.25} | dict.fromkeys("45678", 0.0)
 # Velocities in nm/s, and spectral levels.
@@ -55,11 +56,12 @@ class _Version:
     polarity: int
     amplitude: Span
     period: Span
+    component: Span
 
 
 # Seconds above 100 run on into the free column after them.
-_NORDIC = _Version((0, 0), 9, 18, (22, 29), 16, (33, 40), (40, 45))
-_NORDIC2 = _Version((10, 12), 15, 26, (30, 37), 43, (37, 44), (44, 50))
+_NORDIC = _Version((0, 0), 9, 18, (22, 29), 16, (33, 40), (40, 45), (7, 8))
+_NORDIC2 = _Version((10, 12), 15, 26, (30, 37), 43, (37, 44), (44, 50), (8, 9))
 _STATION, _FINAL_WEIGHT, _DISTANCE_KM, _AZIMUTH = (1, 6), (68, 70), (70, 75), (76, 79)
 
 
@@ -164,6 +166,7 @@ def _phase_lines(
         ("period_s", version.period, measured),
     ):
         columns[column] = np.where(valid, fields.checked(column, span, problems, True), np.nan)
+    columns["component"] = components(fields.text(*version.component), columns["amplitude_nm"])
     # The path only repeats what the positions say, so a bad one spoils no reading.
     for column, values in (
         ("given_distance_deg", fields.packed_number(*_DISTANCE_KM)[0] / KM_PER_DEG),

@@ -114,7 +114,7 @@ class Catalogue:
         table = pd.DataFrame(columns | {"problem": problems.column().array}, index=event)
         table = table.reindex(range(self.count))
         table["listed"] = table.index.isin(event)
-        table["magnitude"] = self._magnitudes(headers)
+        table["magnitude"], table["catalogue_ms"] = self._magnitudes(headers)
         lost = "no line of type 1 above it gives the date; is there a stray blank line?"
         return table.fillna({"problem": lost, "remark": ""})
 
@@ -134,15 +134,18 @@ class Catalogue:
             columns[name][at[agrees][::-1]] = values[agrees][::-1]
 
     def _magnitudes(self, headers: NDArray) -> Floats:
-        """Mw, else ML, else the first."""
+        """The magnitude of each event (Mw, else ML, else the first), and its first Ms."""
         fields = Fields(self.lines, self.rows[headers], WIDTH)
         value = np.column_stack([fields.packed_number(at, at + 4)[0] for at in _MAGNITUDES]).ravel()
         value[out_of_range("magnitude", value)] = np.nan
         letter = fields.bytes[:, np.add(_MAGNITUDES, 4)].ravel()
         event = np.repeat(self.event[headers], len(_MAGNITUDES))
         best = first_of_each(event, np.isnan(value), letter != ord("W"), letter != ord("L"))
-        magnitudes = np.full(self.count, np.nan)
-        magnitudes[event[best]] = value[best]
+        magnitudes = np.full((2, self.count), np.nan)
+        magnitudes[0, event[best]] = value[best]
+        ms = np.where(np.isin(letter, list(b"sS")), value, np.nan)
+        best = first_of_each(event, np.isnan(ms), letter != ord("s"))
+        magnitudes[1, event[best]] = ms[best]
         return magnitudes
 
 

@@ -119,7 +119,8 @@ class Document:
         for each in kinds.get(space + "magnitude", ()):
             status = each.findtext(space + "evaluationStatus", "").strip()
             value = _child(each, space + "mag").findtext(space + "value", "")
-            event.magnitudes.append(Magnitude(each.get("publicID", "").strip(), value, status))
+            name, kind = each.get("publicID", "").strip(), each.findtext(space + "type", "").strip()
+            event.magnitudes.append(Magnitude(name, value, status, kind))
         for each in kinds.get(space + "focalMechanism", ()):
             event.centroids |= {
                 (x.text or "").strip() for x in each.iter(space + "derivedOriginID")
@@ -195,6 +196,7 @@ def _picks(elements: list[Element], space: str, numbers: Iterator[int]) -> Itera
             text(status, ""),
             text(mode, ""),
             text(_NORDIC_WEIGHT, ""),
+            stream.get("channelCode", ""),
             next(numbers),
         )
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 #: Picks are plain tuples of these, since there are millions. ``weight_code`` is Nordic's.
 PICK = ("id", "network", "station", "hint", "time", "onset", "polarity", "status", "mode",
-        "weight_code", "number")  # fmt: skip
+        "weight_code", "channel", "number")  # fmt: skip
 ARRIVAL = ("arrival_phase", "distance", "azimuth", "weight", "associated")
 AMPLITUDE = ("amplitude", "unit", "period")
-Pick = tuple[str, str, str, str, str, str, str, str, str, str, int]
+Pick = tuple[str, str, str, str, str, str, str, str, str, str, str, int]
 Arrival = tuple[str, str, str, str, bool]
 Amplitude = tuple[str, str, str]
 
@@ -30,6 +30,7 @@ class Magnitude(NamedTuple):
     id: str
     value: str
     status: str
+    kind: str
 
 
 @dataclass

@@ -22,7 +22,11 @@ def from_obspy(event: Any) -> Event:
         comment=_text(event.comments[0].text) if event.comments else "",
         origins=[_origin(each) for each in event.origins],
         magnitudes=[
-            Magnitude(_text(each.resource_id), _text(each.mag), _text(each.evaluation_status))
+            Magnitude(
+                *map(
+                    _text, (each.resource_id, each.mag, each.evaluation_status, each.magnitude_type)
+                )
+            )
             for each in event.magnitudes
         ],
         picks=[_pick(each) for each in event.picks],
@@ -82,6 +86,7 @@ def _pick(pick: Any) -> Pick:
         _text(pick.evaluation_status),
         _text(pick.evaluation_mode),
         _extra(pick, "nordic_pick_weight"),
+        _text(getattr(pick.waveform_id, "channel_code", None)),
         0,
     )
 

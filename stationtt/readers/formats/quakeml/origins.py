@@ -7,6 +7,7 @@ import pandas as pd
 
 from stationtt.output.origin_status import DEPTH_HELD, DOUBTED, HELD_REMARK
 from stationtt.output.quakeml import EVENT_ROOT
+from stationtt.readers.amplitudes import MS_TYPE
 from stationtt.readers.formats.accounting import (
     ONLY_CENTROID,
     PAST_CENTROID,
@@ -18,6 +19,7 @@ from stationtt.readers.formats.quakeml.model import Event, Origin
 from stationtt.readers.formats.quakeml.values import numbers, texts, times
 from stationtt.readers.tabular.cells import Problems
 from stationtt.readers.tabular.measurements import out_of_range
+from stationtt.readings import MAGNITUDES
 
 _NO_ORIGIN = Origin("", "", "", "", "", "", "", "", {})
 _REJECTED = "have a rejected origin, and are left without one"
@@ -25,7 +27,7 @@ _PAST_REJECTED = "take another origin than the preferred, which is rejected"
 _NONE_PREFERRED = "have several origins and none preferred; the first of each is used"
 _UNPLACED = "have an origin without a latitude and a longitude"
 _ROW = ("event_id", "uri", "status", "remark", "listed", "time", "event_latitude",
-        "event_longitude", "depth_km", "magnitude")  # fmt: skip
+        "event_longitude", "depth_km", *MAGNITUDES)  # fmt: skip
 
 
 def chosen_origin(event: Event) -> tuple[Origin, str]:
@@ -78,10 +80,11 @@ def event_row(event: Event, origin: Origin, remark: str) -> tuple[Any, ...]:
     standing = [each for each in event.magnitudes if each.status != "rejected"]
     preferred = [each for each in standing if each.id == event.preferred_magnitude]
     magnitude = (preferred or standing)[0].value if standing else ""
+    ms = next((each.value for each in preferred + standing if MS_TYPE.fullmatch(each.kind)), "")
     if origin.time and not (origin.latitude and origin.longitude):
         remark = remark or _UNPLACED
     place = (origin.time, origin.latitude, origin.longitude, origin.depth_m)
-    return event_name(event), event.uri, _status(event), remark, event.listed, *place, magnitude
+    return event_name(event), event.uri, _status(event), remark, event.listed, *place, magnitude, ms
 
 
 def event_table(rows: list[tuple[Any, ...]]) -> pd.DataFrame:
@@ -94,7 +97,7 @@ def event_table(rows: list[tuple[Any, ...]]) -> pd.DataFrame:
         text = texts(cells[name])
         values = numbers(text) / (1000 if name == "depth_km" else 1)
         bad = (np.isnan(values) & ~text.isin(["", "NaN", "nan"])) | out_of_range(name, values)
-        if name != "magnitude":
+        if name not in MAGNITUDES:
             unit = " m" * (name == "depth_km")
             problems.add(bad, f"{name} {{}}{unit} is out of range or not a number", text)
         columns[name] = np.where(bad, np.nan, values)

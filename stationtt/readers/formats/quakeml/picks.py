@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from stationtt.readers.amplitudes import components
 from stationtt.readers.formats.accounting import WITHDRAWN
 from stationtt.readers.formats.columnar.fixed_width import either
 from stationtt.readers.formats.columnar.nordic import WEIGHTS
@@ -14,7 +15,7 @@ from stationtt.readers.formats.quakeml.values import numbers, texts, times
 from stationtt.readers.phase_names import is_phase, onset_code, parse_phases, polarity_code
 from stationtt.readers.tabular.cells import Mask, Problems, blank, map_numbers, map_text, text_at
 from stationtt.readers.tabular.measurements import out_of_range
-from stationtt.readings import BAD_CLOCK, NOT_DEFINING, ORIGIN, SUPERSEDED, VERDICTS
+from stationtt.readings import BAD_CLOCK, MAGNITUDES, NOT_DEFINING, ORIGIN, SUPERSEDED, VERDICTS
 
 _ROW = (*PICK, *ARRIVAL, *AMPLITUDE)
 _NO_ARRIVAL, _NO_AMPLITUDE = ("", "", "", "", False), ("", "", "")
@@ -42,7 +43,7 @@ def pick_table(rows: list[tuple[Any, ...]], events: pd.DataFrame) -> pd.DataFram
     cells = dict(zip(_ROW, zip(*rows, strict=True) if rows else [()] * len(_ROW), strict=True))
     text = {name: texts(cells[name]) for name in _ROW if name not in _NOT_TEXT}
     event = np.repeat(np.arange(len(events)), events["readings"])
-    columns = {name: events[name].array.take(event) for name in (*ORIGIN, "magnitude")}
+    columns = {name: events[name].array.take(event) for name in (*ORIGIN, *MAGNITUDES)}
     columns |= {"network": text["network"], "station": text["station"], "event_number": event}
     columns["reported_phase"] = either(text["arrival_phase"], text["hint"])
     columns |= parse_phases(columns["reported_phase"])
@@ -57,6 +58,7 @@ def pick_table(rows: list[tuple[Any, ...]], events: pd.DataFrame) -> pd.DataFram
         "amplitude_nm": np.where(in_metres, _nanometres(numbers(text["amplitude"])), np.nan),
     }.items():
         columns[name] = np.where(out_of_range(name, values), np.nan, values)
+    columns["component"] = components(text["channel"], columns["amplitude_nm"])
     table = pd.DataFrame(columns | {"source_line": np.array(cells["number"], int)}, copy=False)
 
     associated = np.array(cells["associated"], bool)

@@ -26,14 +26,12 @@ def findings(study: Study) -> Iterator[Finding]:
     else:
         longest = likely.loc[likely["n"].idxmax()]
         when, size = episode_words(longest, "_s", " s", 1)
-        cause = (
-            "The network fixes the origin times, so it is the station's clock."
-            if ORIGIN_ERROR in study.input
-            else "The clock or the origin times may be at fault."
-        )
+        lead, cause = "The clock or the origin times were off.", ""
+        if ORIGIN_ERROR in study.input:
+            lead, cause = "The station's clock was off.", " The network rules out the origin times."
         others = f" There are {len(likely)} such episodes." if len(likely) > 1 else ""
-        text = f"{when}, P stands off its usual level by {size}. {cause}{others}"
-        yield Finding(text, Rank.WARNING)
+        text = f"{when}, P stands off its usual level by {size}.{cause}{others}"
+        yield Finding(text, Rank.WARNING, lead)
     if len(likely) < len(episodes):
         doubtful = counted(len(episodes) - len(likely), "episode")
         text = f"P stands off its usual level in {doubtful} that cannot be laid to the clock."
