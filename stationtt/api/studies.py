@@ -16,6 +16,7 @@ from stationtt.station.fit.selection import event_times
 from stationtt.station.settings import Settings
 from stationtt.station.station_readings import parse_time, station_readings
 from stationtt.station.study import Study
+from stationtt.station.surface.magnitudes import network_magnitudes
 from stationtt.station_codes import Stations
 
 
@@ -33,7 +34,7 @@ def study_station(readings: Any, station: str | None, options: AnalyzeOptions) -
     else:
         others = other_stations(table, own) or table.attrs.get(OTHER_STATIONS, 0)
         studies = [replace(Study.of(*each, settings), other_stations=others) for each in chosen]
-    study = studies[0]
+    study = replace(studies[0], network_ms=network_magnitudes(table, ~own))
     if options.versus is not None:
         other = studies[1]
         contrast = Contrast((study.station, other.station), (study.fit, other.fit), study.sectors)

@@ -39,10 +39,11 @@ from stationtt.station.phases.screening import PhaseSamples, screen_phases
 from stationtt.station.samples import Sample
 from stationtt.station.sectors import Sectors
 from stationtt.station.settings import Settings
-from stationtt.station.surface import periods, shells, velocities, velocity_steps
+from stationtt.station.surface import magnitude_bias, periods, shells, velocities, velocity_steps
 from stationtt.station.surface.crust_velocities import crust_dispersion_table, crust_table
 from stationtt.station.surface.great_circles import ocean_fractions, surface_paths
 from stationtt.station.surface.held_out import held_out_table
+from stationtt.station.surface.magnitude_bias import GainHistory, StationMagnitudes
 from stationtt.station.surface.robust import RobustWave, judge_paths
 from stationtt.station.surface.robust_velocities import NO_SURFACE_WAVES, delay_table
 from stationtt.station.surface.source_areas import SourceAreas, areas_by_sector
@@ -85,6 +86,8 @@ class Study:
     network: OriginErrors | None = None
     #: Without a network, how many of the input's stations could have made one.
     other_stations: int = 0
+    #: The Ms of the input's other stations, by event.
+    network_ms: pd.DataFrame | None = None
 
     @classmethod
     def of(cls, station: str, readings: pd.DataFrame, settings: Settings) -> "Study":
@@ -205,8 +208,10 @@ class Study:
         for wave in self.waves.values():
             if wave.judged:
                 probability[wave.paths.row] = wave.judged.probability
-        phases = self.phase_samples
-        uses = rows_by_use(fit, self.input, self.waves, self.clock_history, self.maxima, phases)
+        phases, amplitudes = self.phase_samples, self.station_magnitudes.amplitudes
+        uses = rows_by_use(
+            fit, self.input, self.waves, self.clock_history, self.maxima, phases, amplitudes
+        )
         names = pd.array([*self.sectors.names, ""], dtype="str")
         table = self.input[list(COLUMNS)].assign(
             distance_deg=paths["distance_deg"],
@@ -227,7 +232,9 @@ class Study:
             wave_probability=probability,
             used_in=used_in(uses, len(paths)),
         )
-        return table.assign(**phases.times.columns(paths), left_out=left_out(uses, phases))
+        return table.assign(
+            **phases.times.columns(paths), left_out=left_out(uses, phases, amplitudes)
+        )
 
     @_table("The station's curves")
     def curves(self) -> pd.DataFrame:
@@ -382,6 +389,28 @@ class Study:
     @_table()
     def period_trend(self) -> pd.DataFrame:
         return periods.period_trend_table(self.maxima)
+
+    @cached_property
+    def station_magnitudes(self) -> StationMagnitudes:
+        return magnitude_bias.station_magnitudes(
+            self.input, self.fit.selection, self.sectors, self.network_ms
+        )
+
+    @_table("Surface-wave magnitude")
+    def magnitudes(self) -> pd.DataFrame:
+        return self.station_magnitudes.events
+
+    @_table(in_summary=True)
+    def magnitude_bias(self) -> pd.DataFrame:
+        return magnitude_bias.bias_table(self.station_magnitudes, self.fit.selection, self.sectors)
+
+    @cached_property
+    def gain_history(self) -> GainHistory:
+        return magnitude_bias.gain_history(self.station_magnitudes, self.input, self.fit.selection)
+
+    @_table(in_summary=True)
+    def gain(self) -> pd.DataFrame:
+        return self.gain_history.episodes
 
     @_table("Station terms", in_summary=True)
     def station_terms(self) -> pd.DataFrame:

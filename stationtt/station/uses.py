@@ -9,6 +9,7 @@ from stationtt.station.body.clock import ClockHistory
 from stationtt.station.body.multiples import second_onsets
 from stationtt.station.fit.fitting import CLOCK_CANCELS, SHIFTED, UNTIMED, Fit
 from stationtt.station.phases.screening import PhaseSamples
+from stationtt.station.surface.magnitudes import Amplitudes
 from stationtt.station.surface.periods import maximum_rows
 from stationtt.station.surface.robust import RobustWave
 
@@ -20,6 +21,7 @@ def rows_by_use(
     clock: ClockHistory,
     maxima: pd.DataFrame,
     phases: PhaseSamples,
+    amplitudes: Amplitudes,
 ) -> dict[str, np.ndarray]:
     """Masks or positions, under the words of the column ``used_in``."""
     none = np.zeros(0, int)
@@ -29,10 +31,11 @@ def rows_by_use(
         "bath": (fit.reasons == "").to_numpy(),
         "differences": fit.reasons.isin([SHIFTED, UNTIMED, CLOCK_CANCELS]).to_numpy(),
         "robust": np.concatenate([none, *(w.paths.row for w in waves.values() if w.judged)]),
-        "clock": clock.series["row"].to_numpy() if np.isfinite(clock.level_s) else none,
+        "clock": clock.series["row"].to_numpy(),
         "multiples": np.concatenate([second_onsets(fit, readings, p)[0] for p in "PS"]),
         "periods": periods[np.isin(fit.selection.paths["event"].to_numpy()[periods], maxima.index)],
         "phases": np.concatenate([none, *(group.row for group in phases.used)]),
+        "magnitudes": amplitudes.used,
     }
 
 
@@ -48,9 +51,13 @@ def used_in(uses: Mapping[str, np.ndarray], count: int) -> pd.api.extensions.Ext
     return pd.array(words, dtype="str").take(code)
 
 
-def left_out(uses: Mapping[str, np.ndarray], phases: PhaseSamples) -> pd.Categorical:
+def left_out(
+    uses: Mapping[str, np.ndarray], phases: PhaseSamples, amplitudes: Amplitudes
+) -> pd.Categorical:
     """For each reading that nothing uses, why the most lenient part that could use it does not."""
-    reasons = phases.reasons.set_categories(phases.reasons.categories.union([""])).copy()
+    texts = phases.reasons.categories.union(sorted({"", *amplitudes.reason}))
+    reasons = phases.reasons.set_categories(texts).copy()
+    reasons[amplitudes.row] = amplitudes.reason
     for rows in uses.values():
         reasons[rows] = ""
     return reasons.remove_unused_categories()
