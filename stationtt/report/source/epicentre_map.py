@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from stationtt.earth import geometry
 from stationtt.earth.geometry import KM_PER_DEG, Floats
+from stationtt.output.origin_status import DOUBTED
 from stationtt.report.figures import COLOURS, panels, thinned
 from stationtt.report.maps import draw_land
 
@@ -61,10 +62,21 @@ def epicentre_map(origins: pd.DataFrame, stations: pd.DataFrame) -> Figure:
         zorder=3,
         label="Epicentre",
     )
+    doubted = events[:, origins["status"].isin(DOUBTED)]
+    if doubted.size:
+        shown = doubted[:, thinned(doubted.shape[1])]
+        axes.plot(
+            *project(*shown),
+            "s",
+            color=COLOURS[3],
+            markersize=8,
+            fillstyle="none",
+            label="In doubt",
+        )
     bar = figure.colorbar(dots, axes.inset_axes([1.02, 0.15, 0.02, 0.7]), label="Depth (km)")
     bar.ax.invert_yaxis()
     axes.set_aspect("equal")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
     return figure
 
 

@@ -148,7 +148,7 @@ def _doubts(result: LocationResult) -> list[str]:
         for status, ids in doubted.groupby("status")["event_id"]
     ]
     if findings:
-        these = "this origin" if len(doubted) == 1 else f"these {len(doubted):,} origins"
+        these = "this origin" if len(doubted) == 1 else f"the {len(doubted):,} origins in doubt"
         findings[-1] += f" Other commands will not use {these}."
     return findings
 
@@ -207,12 +207,15 @@ def _origins(result: LocationResult, located: pd.DataFrame) -> list[Block]:
                 decimals=_DECIMALS,
                 max_rows=30,
                 sortable=True,
+                unfolded=True,
             ),
         ]
     doubtful = result.origins[result.origins["reason"] != ""]
     if len(doubtful):
         shown = headed(doubtful, {"event_id": "Event", "status": "Status", "reason": "Reason"})
-        blocks.append(Table(shown, "Events not located, or in doubt.", "origins", max_rows=50))
+        blocks.append(
+            Table(shown, "Events not located, or in doubt.", "origins", max_rows=50, unfolded=True)
+        )
     return blocks
 
 

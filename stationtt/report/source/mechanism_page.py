@@ -156,7 +156,7 @@ def _solutions(result: MechanismResult, solved: pd.DataFrame) -> list[Block]:
             "The spread is the RMS Kagan angle of the acceptable solutions."
         )
         shown = headed(_in_whole_degrees(solved), _HEADINGS)
-        blocks = [Table(shown, caption, "mechanisms", 0, 50, sortable=True)]
+        blocks = [Table(shown, caption, "mechanisms", 0, 50, sortable=True, unfolded=True)]
     if len(solved) > 1:
         caption = "Axes on the lower hemisphere: filled for grades A and B, open for C and D."
         blocks.append(Plot("axes", partial(axes_figure, solved), caption))
