@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
@@ -34,6 +35,7 @@ def land_fraction(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
 def contour_path(x: Floats, y: Floats, cover: Floats, filled: bool) -> Path:
     """Where ``cover`` is over a half, or the edge of that, lightly enough for a small map."""
     contours = contour_generator(x, y, cover, line_type="Separate", fill_type="OuterOffset")
+    lines: Any
     if filled:
         areas = zip(*contours.filled(0.5, 2), strict=True)
         lines = [ring for points, starts in areas for ring in np.split(points, starts[1:-1])]

@@ -119,6 +119,7 @@ def test_the_extreme_pair_seldom_differs_by_chance(sequences):
         stationtt.analyze(simulate(planted, seed)).quadrant_differences for seed in range(100)
     ]
     alarms = [table["differs"][table["other"] != "rest"].any() for table in tables]
+    print(f"{sum(alarms)} of {len(alarms)} stations have a pair that differs")
     # 9 of 100 is the 97th percentile for a true rate of 5%.
     assert sum(alarms) <= 9
     assert sum(table["low_s"].notna().any() for table in tables) == 100

@@ -52,7 +52,8 @@ def estimates(
     x, y, low, high = (np.asarray(each, float) for each in (x, y, low, high))
     ends = np.column_stack([low, high, np.full(len(x), np.nan)])
     axes.plot(x.repeat(3), ends.ravel(), color=look["color"], lw=0.9)
-    return axes.plot(x, y, **{"ls": "", "lw": 0.9, "ms": 4} | look)[0]
+    look = {"ls": "", "lw": 0.9, "ms": 4} | look
+    return axes.plot(x, y, **look)[0]
 
 
 def sector_legend(figure: Figure, sectors: Sectors) -> None:
@@ -92,7 +93,7 @@ class _InView(MaxNLocator):
 
 def label(axes: Axes, x_label: str | None, y_label: str) -> None:
     """Few ticks, since they are most of a figure's cost; ``None`` for an axis shown below."""
-    width, height = axes.bbox.size / axes.figure.dpi
+    width, height = (side / axes.figure.dpi for side in axes.bbox.size)
     axes.xaxis.set_major_locator(_InView(int(2.5 + width), steps=[1, 2, 3, 5, 10]))
     axes.yaxis.set_major_locator(_InView(int(3.3 + height), steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.xaxis.set_visible(x_label is not None)
