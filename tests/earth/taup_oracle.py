@@ -61,6 +61,8 @@ def compare(reference, model, phase, depths_km, count, rng):
         reach = np.degrees(np.concatenate([curve.dist for curve in curves]))
         if phase.endswith("bc"):
             reach = reach[reach.argmin() :]
+        elif phase.endswith("ab"):
+            reach = reach[: reach.argmin() + 1]
         anywhere = count // 4
         farthest = 180 if reach.min() < 180 else 360
         inside = rng.uniform(reach.min(), min(reach.max(), farthest), count - anywhere)
