@@ -71,7 +71,7 @@ def test_a_phase_an_option_and_a_section_reach_the_report(extended):
     sigma = sigma.set_index("quantity")["sigma_s"]
     assert sigma[["PcP-O", "PcP-P"]].tolist() == pytest.approx([0.5, 0.71], rel=0.3)
     page = (folder / "out" / "report.html").read_text(encoding="utf-8")
-    assert all(text in page for text in (". Added</h2>", "<li>Found.</li>", "<td>gain</td>"))
+    assert all(text in page for text in (". Added</h2>", "<p>Found.</p>", "<td>gain</td>"))
 
 
 def test_an_option_and_a_reference_reach_the_help_and_the_checks(extended):
