@@ -37,11 +37,13 @@ def overview(
     sectors: Sectors,
 ) -> pd.DataFrame:
     """Means are against the reference, σ about the station's curve. Stations go by number."""
-    counts = np.zeros((len(places), len(STUDIED_PHASES), len(sectors) + 1), int)
+    width = len(sectors) + 1  # the last is for an unknown direction
+    counts = np.zeros((len(places), len(STUDIED_PHASES), width), int)
     for index, phase in enumerate(STUDIED_PHASES):
         sample = fit.phase(phase)
-        np.add.at(counts, (fit.selection.station(sample), index, sample.sector), 1)
-    listed = counts.any(axis=2)
+        cell = fit.selection.station(sample) * np.intp(width) + sample.sector % width
+        counts[:, index] = np.bincount(cell, minlength=len(places) * width).reshape(-1, width)
+    listed = counts.sum(axis=2) > 0
     crusts = []
     for (station, phase), wave in waves.items():
         if wave.judged:

@@ -51,7 +51,7 @@ class Departures:
 
     @cached_property
     def covariance(self) -> Floats:
-        return np.linalg.inv(self.precision)
+        return np.linalg.inv(self.precision).astype(float, copy=False)
 
     def design(self, phase: str, distance_deg: Floats) -> Floats:
         design = np.zeros((len(distance_deg), len(self.mean)))
@@ -105,7 +105,7 @@ def fit_departures(
         normal[own, own] += fit.prior_precision + basis.cross(basis, weight)
         moment[own] += basis.moment(weight * values)
     _, mean, failed = lapack.dposv(normal, moment) if size else (None, moment, False)
-    mean = np.linalg.solve(normal, moment) if failed else mean
+    mean = np.linalg.solve(normal, moment).astype(float) if failed else mean
     return Departures(splines, fits, places, mean, normal)
 
 

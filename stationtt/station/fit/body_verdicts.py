@@ -93,7 +93,8 @@ def _judge_alone(sample: Sample, eligible: np.ndarray) -> tuple[np.ndarray, Floa
     rows = np.flatnonzero(eligible)
     rows = rows[sample.distance_deg[rows].argsort(kind="stable")]
     splines, sectors = Splines.over(sample.distance_deg[rows]), _Sectors.of(sample.sector[rows])
-    basis, fits = splines.basis(sample.distance_deg), []
+    basis = splines.basis(sample.distance_deg)
+    fits: list[tuple[PhaseFit, Floats]] = []
 
     def among_all(chosen: np.ndarray) -> np.ndarray:
         kept = np.zeros(len(sample), bool)

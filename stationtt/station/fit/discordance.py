@@ -63,7 +63,7 @@ def concordant(
 
 def concordant_about_mean(values: Floats, floor: float) -> np.ndarray:
     def refit(kept: np.ndarray) -> tuple[Floats, float, float]:
-        count = np.count_nonzero(kept)
+        count = int(np.count_nonzero(kept))
         residuals = values - values @ kept / count
         return residuals, float(np.sqrt(residuals**2 @ kept / (count - 1))), count - 1
 

@@ -39,7 +39,7 @@ class Correlations:
 
     @cached_property
     def roots(self) -> Floats:
-        return np.linalg.cholesky(self.matrices)
+        return np.linalg.cholesky(self.matrices).astype(float, copy=False)
 
 
 def solve_smoothed(
@@ -74,8 +74,8 @@ def solve_smoothed(
     inverse = _inverse(gram + precision)
     mean, blur = inverse @ moment, inverse @ gram
     resolution = blur.diagonal().copy()
-    freedom = max(count - 2 * resolution.sum() + np.vdot(blur, blur.T), 1.0)
-    misfit = square - mean @ (2 * moment - gram @ mean)
+    freedom = max(float(count - 2 * resolution.sum() + np.vdot(blur, blur.T)), 1.0)
+    misfit = float(square - mean @ (2 * moment - gram @ mean))
     variance = max(misfit / freedom, SMALLEST_SIGMA_S**2)
     doubt = np.vdot(weights, (log_left - np.vdot(weights, log_left)) ** 2)
     return Posterior(
@@ -111,6 +111,6 @@ def _inverse(positive: Floats) -> Floats:
     """Of a symmetric matrix, by Cholesky's factor unless rounding has made it indefinite."""
     factor, failed = lapack.dpotrf(positive)
     if failed:
-        return np.linalg.inv(positive)
+        return np.linalg.inv(positive).astype(float, copy=False)
     root = lapack.dtrtri(factor, overwrite_c=True)[0]
     return root @ root.T

@@ -35,7 +35,8 @@ class Basis:
 
     def moment(self, values: Floats) -> Floats:
         """Xᵀy."""
-        return np.bincount(self.columns.ravel(), (self.values * values).ravel(), self.size)
+        terms = (self.values * values).ravel()
+        return np.bincount(self.columns.ravel(), terms, self.size).astype(float, copy=False)
 
     def cross(self, other: "Basis", weights: Floats) -> Floats:
         """XᵀWZ, where Z is the other design at the same readings."""

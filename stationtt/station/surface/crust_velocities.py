@@ -9,7 +9,6 @@ from stationtt.station.results import result_table
 from stationtt.station.surface.crust_regression import (
     CRUSTS,
     FEWEST_FOR_CRUST,
-    crust_design,  # noqa: F401
     crust_rows,
 )
 from stationtt.station.surface.judged_paths import VELOCITY_COLUMNS
