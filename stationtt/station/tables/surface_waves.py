@@ -13,7 +13,7 @@ from stationtt.station.surface.magnitude_bias import GainHistory, StationMagnitu
 from stationtt.station.surface.robust import RobustWave, judge_paths
 from stationtt.station.surface.robust_velocities import NO_SURFACE_WAVES, delay_table
 from stationtt.station.surface.source_areas import SourceAreas, areas_by_sector
-from stationtt.station.surface.velocity_differences import velocity_difference_table
+from stationtt.station.surface.velocity_differences import velocity_difference_table, with_delay
 from stationtt.station.surface.velocity_steps import VelocityStep
 from stationtt.station.tables.base import FittedStation, table
 
@@ -43,7 +43,8 @@ class SurfaceWaveTables(FittedStation):
 
     @table(in_summary=True)
     def velocity_differences(self) -> pd.DataFrame:
-        return velocity_difference_table(self.surface_waves, self.sectors.noun)
+        pairs = velocity_difference_table(self.surface_waves, self.sectors.noun)
+        return with_delay(pairs, self.waves, self.reading_delay, self.sectors)
 
     @table("Velocities of continent and ocean", in_summary=True)
     def crust_velocities(self) -> pd.DataFrame:

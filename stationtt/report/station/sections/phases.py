@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _MOST_DRAWN, _MOST_SECTORS, _MOST_NAMED = 12, 8, 8
 _MOST_TOLD, _FEWEST_TOLD = 2, 10
+_WIDEST_HEADLINE_S = 1.0  # half the 95% interval
 # With fewer readings beyond Båth's tables, the section only repeats those, and is an appendix.
 _NOTABLE_SHARE = 0.03
 _SHALLOW_KM, _DEEP_KM = CLASS_LIMITS_KM
@@ -71,7 +72,8 @@ def findings(study: Study) -> Iterator[Finding]:
             for _, row in told.iterrows()
         ]
         text = f"The mean residual is {listed(means)}."
-        yield Finding(text, Rank.MINOR, "Phases beyond Båth's tables.")
+        sharp = (told["high_s"] - told["mean_s"] < _WIDEST_HEADLINE_S).all()
+        yield Finding(text, Rank.MINOR if sharp else Rank.DETAIL, "Phases beyond Båth's tables.")
     rows = _class_means(study).dropna(subset="low_s")
     rows = rows[(rows["phase"] == "P") & (rows["against"] == study.reference.name)]
     if (rows["depths"] != DEPTH_CLASSES[0]).any():
