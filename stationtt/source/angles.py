@@ -24,7 +24,7 @@ def rounded_azimuth(angle_deg: ArrayLike, decimals: int = _DECIMALS, turn_deg: i
     >>> rounded_azimuth([359.4, 359.6, -0.2], decimals=0).tolist()
     [359.0, 0.0, 0.0]
     """
-    return np.round(np.mod(angle_deg, turn_deg, dtype=float), decimals) % turn_deg
+    return (np.asarray(angle_deg, dtype=float) % turn_deg).round(decimals) % turn_deg
 
 
 def rounded_rake(angle_deg: ArrayLike, decimals: int = _DECIMALS) -> Floats:

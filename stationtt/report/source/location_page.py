@@ -41,18 +41,18 @@ CITATIONS = (
 _HEADINGS = {
     "event_id": "Event",
     "origin_time": "Origin time",
-    "event_latitude": "Latitude",
-    "event_longitude": "Longitude",
+    "event_latitude": "Lat. (°)",
+    "event_longitude": "Lon. (°)",
     "depth_km": "Depth (km)",
     "depth_status": "Depth is",
     "n": "Readings",
     "rms_s": "RMS (s)",
     "gap_deg": "Gap (°)",
     "semi_major_km": "Ellipse (km)",
-    "status": "Status",
+    "doubted": "In doubt",
 }
 _MOST_NAMED = 5
-_DECIMALS = {"Latitude": 3, "Longitude": 3, "Depth (km)": 1, "Gap (°)": 0, "Ellipse (km)": 1}
+_DECIMALS = {"Lat. (°)": 3, "Lon. (°)": 3, "Depth (km)": 1, "Gap (°)": 0, "Ellipse (km)": 1}
 
 
 def write_report(
@@ -63,7 +63,7 @@ def write_report(
 ) -> None:
     page = _page(result, references)
     write_page(page, folder, options.figures)
-    summary = common_summary("locate", result.readings, result.settings, page.findings)
+    summary = common_summary("locate", result.readings, result.settings, page.sentences)
     write_summary(summary, {"sources": summary.inputs, **_totals(result)}, folder)
     if options.quakeml:
         reference = result.settings["reference"]
@@ -192,6 +192,7 @@ def _page(result: LocationResult, references: Sequence[TravelTimes]) -> Page:
 def _origins(result: LocationResult, located: pd.DataFrame) -> list[Block]:
     blocks: list[Block] = [Note("Not determined: no event could be located.")]
     if len(located):
+        doubted = located["status"].isin(DOUBTED)
         stations = result.readings[result.readings["used"]].drop_duplicates(["station", "network"])
         caption = (
             f"Epicentres and stations, up to {MAX_POINTS:,} of each. A regional map shows the 90% "
@@ -200,7 +201,7 @@ def _origins(result: LocationResult, located: pd.DataFrame) -> list[Block]:
         blocks = [
             Plot("epicentres", partial(epicentre_map, located, stations), caption),
             Table(
-                headed(located, _HEADINGS),
+                headed(located.assign(doubted=doubted.map({True: "yes", False: ""})), _HEADINGS),
                 "Origins, with the semi-major axis of the 90% ellipse. The ellipse comes from the "
                 "scatter of the residuals, and knows nothing of a bias in the reference.",
                 csv="origins",
@@ -212,6 +213,7 @@ def _origins(result: LocationResult, located: pd.DataFrame) -> list[Block]:
         ]
     doubtful = result.origins[result.origins["reason"] != ""]
     if len(doubtful):
+        doubtful = doubtful.sort_values("status", key=lambda s: s == NOT_LOCATED, kind="stable")
         shown = headed(doubtful, {"event_id": "Event", "status": "Status", "reason": "Reason"})
         blocks.append(
             Table(shown, "Events not located, or in doubt.", "origins", max_rows=50, unfolded=True)

@@ -50,7 +50,7 @@ def write_report(
 ) -> None:
     page = _page(result, references, options.max_figures)
     write_page(page, folder, options.figures)
-    summary = common_summary("mechanism", result.polarities, result.settings, page.findings)
+    summary = common_summary("mechanism", result.polarities, result.settings, page.sentences)
     write_summary(summary, {"sources": summary.inputs, **_totals(result)}, folder)
     if options.quakeml:
         write_mechanisms(result.mechanisms, folder / "mechanisms.xml", summary.simulated)
