@@ -41,7 +41,9 @@ def search(rays: Floats, signs: Floats, weights: Floats) -> Solution:
     misfit = _misfit(patterns, weights, tensors)
     near_best = misfit <= misfit.min() + allowance(weights.sum())
     acceptable, misfit = grid[near_best], misfit[near_best]
-    axes = _refined(_centre(acceptable, misfit), acceptable, misfit, patterns, weights)
+    # Where every sign can be explained, nothing shows that any is wrong.
+    averaged = (misfit == 0) | (misfit.min() > 0)
+    axes = _refined(acceptable[averaged], misfit[averaged], patterns, weights)
     angle = kagan_angle(acceptable, axes)
     far = angle > FAMILY_DEG
     alternative = _centre(acceptable[far], misfit[far]) if far.mean() >= 0.25 else None
@@ -69,21 +71,20 @@ def _centre(mechanisms: Floats, misfit: Floats) -> Floats:
     return axes
 
 
-def _refined(
-    axes: Floats, acceptable: Floats, misfit: Floats, patterns: np.ndarray, weights: Floats
-) -> Floats:
+def _refined(acceptable: Floats, misfit: Floats, patterns: np.ndarray, weights: Floats) -> Floats:
     """The centre, or the nearest mechanism that fits well, looking between the grid's nodes too.
 
     To fit well is to have no misfit if that can be, and otherwise to use at most half of the
     allowance, as the true mechanism mostly does.
     """
-    margin = allowance(weights.sum())
+    axes = _centre(acceptable, misfit)
     nearby = _small_rotations() @ axes
     fine = _misfit(patterns, weights, _tensors(nearby))
+    least = min(fine.min(), misfit.min())
+    margin = allowance(weights.sum()) if least else 0
     if np.sum(kagan_angle(acceptable, axes) < FAMILY_DEG) < _FEWEST_NODES:
         axes = mean_mechanism(nearby[fine <= fine.min() + margin])
-    least = min(fine.min(), misfit.min())
-    limit = least + margin / 2 if least else 0
+    limit = least + margin / 2
     if _misfit(patterns, weights, _tensors(axes[None]))[0] <= limit:
         return axes
     fitting = np.concatenate([nearby[fine <= limit], acceptable[misfit <= limit]])
