@@ -62,8 +62,9 @@ Pieces = Iterator[str | Work | None]
 
 
 def _named(reference: TravelTimes) -> Pieces:
-    yield reference_title(reference.name)
-    yield Work.cited_as(reference.citation)
+    work, title = Work.cited_as(reference.citation), reference_title(reference.name)
+    yield title if work else f"the times of “{title}”"
+    yield work
 
 
 def _material(study: Study) -> Pieces:
@@ -199,12 +200,12 @@ def _depth_and_clock(study: Study) -> Pieces:
 def _surface_waves(study: Study) -> Pieces:
     methods = set(study.surface_waves.dropna(subset="velocity_km_s")["method"])
     ways = {
-        "path": "as total length over total time",
-        "bath": "by Båth's comparison of the directions in bands of distance",
-        "robust": f"robustly, to {FARTHEST_DEG:g}°, from a mixture of true and false readings",
+        "path": "as path averages",
+        "bath": "by Båth's comparison of the directions",
+        "robust": f"from a mixture model of true and false readings to {FARTHEST_DEG:g}°",
     }
     if used := [words for method, words in ways.items() if method in methods]:
-        yield f" Surface-wave velocities were found {'; and '.join(used)}."
+        yield f" Surface-wave velocities were found {listed(used)}."
     if study.shells["velocity_km_s"].notna().any():
         width = study.settings.options.shell_deg
         yield f" Velocities along the path were found in shells of {width:g}° or more."

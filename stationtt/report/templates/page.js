@@ -13,7 +13,7 @@ const bar = document.querySelector("nav .top");
 bar.addEventListener("click", (event) => event.target.closest("a") && (bar.open = false));
 const sections = all("main section");
 const markPlace = () => {
-  const passed = sections.filter((each) => each.getBoundingClientRect().top < innerHeight / 3);
+  const passed = sections.filter((each) => each.getBoundingClientRect().top < 120);
   const here = `#${(passed.at(-1) ?? sections[0]).id}`;
   for (const link of all("nav a")) link.ariaCurrent = link.hash === here ? "true" : null;
 };
