@@ -154,9 +154,11 @@ def embed_figure(draw: Callable[[], Figure], path: Path, banner: str = "") -> Im
         path.write_bytes(svg if wanted == "svg" else _rendered(figure, wanted))
         points, rows = _marked(figure, _Marks)
         places, links = _marked(figure, _Links)
+    width, height = np.rint(figure.get_size_inches() * _TENTHS_PER_INCH).astype(int).tolist()
     return Image(
         "data:image/svg+xml;base64," + base64.b64encode(svg).decode(),
-        *np.rint(figure.get_size_inches() * _TENTHS_PER_INCH).astype(int).tolist(),
+        width,
+        height,
         points,
         rows,
         [(*place, *link) for place, link in zip(places.tolist(), links.tolist(), strict=True)],

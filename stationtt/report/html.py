@@ -38,7 +38,7 @@ class _Grid:
     #: Whether each column aligns on the right.
     numeric: list[bool]
     rows: list[str]
-    print_scale: float
+    scale: float
 
     def body(self, printed: bool) -> Markup:
         rows = self.rows[:PRINTED_ROWS] if printed else self.rows

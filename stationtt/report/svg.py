@@ -58,7 +58,7 @@ class _Renderer(RendererSVG):
         super().__init__(width, height, stream, image_dpi=image_dpi, metadata={"Date": None})
         self._stream = stream
 
-    def draw_markers(self, gc: Any, shape: Any, size: Any, path: Any, to: Any, *face: Any) -> None:  # type: ignore[override]
+    def draw_markers(self, gc: Any, shape: Any, size: Any, path: Any, to: Any, *face: Any) -> None:
         """Matplotlib words the style anew for every marker. Here it writes one, which we repeat."""
         if len(path.vertices) <= _FEW_MARKERS:
             return super().draw_markers(gc, shape, size, path, to, *face)

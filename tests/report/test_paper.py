@@ -139,7 +139,10 @@ def test_only_what_was_used_is_cited(example):
     assert not body & {"laske2013", "stoneley1939", "kennett1991"}
     entries = re.findall(r"@\w+\{(\w+)", (example[1] / "latex" / "references.bib").read_text())
     assert {"laske2013", "stoneley1939"} <= set(entries)
-    assert "dziewonski1976" not in entries
+    assert not {"dziewonski1976", "cleary1966", "vanek1962"} & set(entries)
+    measured = methods_of(register([40], ["L"]).assign(amplitude_nm=5e4, period_s=20.0))
+    assert "vanek1962" in keys(measured)
+    assert "Prague formula (Vaněk et al. 1962)" in measured.text
 
 
 SETTINGS = {

@@ -32,6 +32,11 @@ _NETWORK = (
     " American stations, in the distance range 32° to 100°. Bulletin of the Seismological Society"
     " of America, 56 (2), 467–489."
 )
+_PRAGUE = (
+    "Vaněk, J., Zátopek, A., Kárník, V., Kondorskaya, N. V., Riznichenko, Y. V., Savarensky, E. F.,"
+    " Solov'ev, S. L. and Shebalin, N. V. (1962). Standardization of magnitude scales. Bulletin of"
+    " the Academy of Sciences of the USSR, Geophysics Series, 2, 108–111."
+)
 
 
 class Methods:
@@ -216,4 +221,14 @@ def _surface_waves(study: Study) -> Pieces:
         yield ", and a regression of slowness on it parts continent from ocean" * bool(split) + "."
 
 
-_TOPICS = (_material, _network, _curves, _directions, _phases, _depth_and_clock, _surface_waves)
+def _magnitudes(study: Study) -> Pieces:
+    if len(study.magnitudes):
+        yield " Surface-wave magnitudes follow the Prague formula"
+        yield Work.cited_as(_PRAGUE)
+        yield "."
+
+
+_TOPICS = (
+    *(_material, _network, _curves, _directions, _phases),
+    *(_depth_and_clock, _surface_waves, _magnitudes),
+)
