@@ -102,6 +102,7 @@ def test_repair_keeps_the_corrections(small, corrected):
     assert mended["residual_s"] == pytest.approx(corrected.readings.loc[row, "residual_s"])
 
 
+@pytest.mark.trial
 def test_a_register_without_a_code_beside_a_bulletin(small, corrected, cli, undrawn, tmp_path):
     readings = small.readings.iloc[:, :10]
     own = readings[readings["station"] == OWN]
@@ -137,7 +138,9 @@ def test_delay_is_told_from_depth(later_phase):
         readings = pd.concat([readings, some], ignore_index=True)
     readings.loc[readings["station"] == OWN, "arrival_time"] += pd.Timedelta(2, "s")
     row = stationtt.analyze(readings, OWN, network=True).depth_delay.iloc[0]
-    assert row["delay_s"] == pytest.approx(2 + simulated.terms.loc[OWN, "P"], abs=0.2)
+    # The depth is worth 3.5 s. With P alone, its change with distance stays in the terms.
+    allowed_s = 0.2 if later_phase else 0.35
+    assert row["delay_s"] == pytest.approx(2 + simulated.terms.loc[OWN, "P"], abs=allowed_s)
     if later_phase:
         assert later_phase in row["depth_from"]
         assert row["depth_km"] == pytest.approx(simulated.origins["depth_km"].mean(), abs=4)
@@ -145,6 +148,7 @@ def test_delay_is_told_from_depth(later_phase):
         assert np.isnan(row["depth_km"]) and row["reason"].startswith("no depth")
 
 
+@pytest.mark.trial
 def test_joint_terms_help_locate(tmp_path, undrawn):
     simulated = simulate_network(replace(SMALL, term_s=1.5, reading_s=0.4), 1)
     readings = simulated.readings
@@ -165,7 +169,12 @@ def test_joint_terms_help_locate(tmp_path, undrawn):
         )
         return np.nanmedian(distance_azimuth(*ends)[0])
 
-    assert miss_deg(station_terms=tmp_path / "tables" / "station_terms.csv") < 0.6 * miss_deg()
+    without, with_terms = (
+        miss_deg(),
+        miss_deg(station_terms=tmp_path / "tables" / "station_terms.csv"),
+    )
+    print(f"{without:.3f}° without terms, {with_terms:.3f}° with them")
+    assert with_terms < 0.6 * without
 
 
 @pytest.mark.trial
