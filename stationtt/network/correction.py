@@ -20,7 +20,7 @@ from stationtt.station.origin_errors import (
 )
 from stationtt.station.settings import Settings
 
-# The errors of the terms come from 6 to 40 random draws, of about this many readings in all.
+# The errors of the terms come from 4 to 40 random draws, of about this many readings in all.
 _DRAWN = 4_000_000
 
 
@@ -98,7 +98,7 @@ def _shared_errors(
     term, event = term[chosen], found.event[chosen]
     counts = np.bincount(term)
     design = found.design[:, chosen] / counts[term]
-    draws = system.term_draws(int(np.clip(_DRAWN // len(solution.defining), 6, 40)))
+    draws = system.term_draws(int(np.clip(_DRAWN // len(solution.defining), 4, 40)))
     square = np.zeros(len(counts))
     for draw in draws.T:
         moved = np.einsum("in,in->n", design, system.shifts_by_terms(draw).take(event, 1))

@@ -14,6 +14,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 from stationtt.earth.geometry import Floats
 from stationtt.network import blocks
 
+_DRAW_TOLERANCE = 0.01
+
 
 @dataclass(frozen=True)
 class JointSystem:
@@ -63,45 +65,50 @@ class JointSystem:
         """Of each term, were the other terms known."""
         return 1 / (self._by_term(self.weight * (1 - self.leverage)) + self.term_precision)
 
-    def moments(self, values: Floats) -> Floats:
-        return np.add.reduceat(self.design * (self.weight * values), self.starts, axis=1)
-
     def shifts(self, values: Floats) -> Floats:
         """Those that fit values from which the terms are taken."""
-        return blocks.transposed_times(self.root, blocks.times(self.root, self.moments(values)))
+        moments = np.add.reduceat(self.design * (self.weight * values), self.starts, axis=1)
+        return blocks.transposed_times(self.root, blocks.times(self.root, moments))
 
     def fitted(self, shift: Floats) -> Floats:
         return np.einsum("in,in->n", self.design, self.each(shift))
 
-    def terms(self, values: Floats, start: Floats) -> Floats:
-        """The terms of the joint solution, improved from ``start``."""
-        left = values - self._member @ start
-        left -= self.fitted(self.shifts(left))
-        gradient = self._by_term(self.weight * left) - self.term_precision * start
-        return start + self._solve(gradient[:, None], 0.0003)[:, 0]
+    def terms(self, values: Floats, start: Floats, tolerance: float) -> Floats:
+        """The joint solution, improved from ``start``. ``tolerance`` is in standard errors."""
+        weighted = self.weight * (values - self._member @ start)
+        gradient = self._reduced(weighted) - self.term_precision * start
+        return start + self._solve(gradient, tolerance)
 
     def term_draws(self, count: int) -> Floats:
         """(terms, count): random errors of the terms, with the covariance of the solution.
 
         They solve the system for readings and priors that are noise alone.
         """
-        random = np.random.default_rng(0)
-        draws = []
+        random, draws = np.random.default_rng(0), []
+
+        def noise(precision: Floats) -> Floats:
+            return random.standard_normal(precision.shape) * np.sqrt(precision)
+
         for _ in range(count):
-            noise = random.standard_normal(len(self.weight)) * np.sqrt(self.weight)
-            pull = np.add.reduceat(self.design * noise, self.starts, axis=1)
-            pull += random.standard_normal(pull.shape) * np.sqrt(self.shift_precision)
-            prior = random.standard_normal(len(self.term_precision)) * np.sqrt(self.term_precision)
-            taken = self._coupling.T @ blocks.times(self.root, pull).T.ravel()
-            draws.append(self._by_term(noise) + prior - taken)
-        return self._solve(np.column_stack(draws), 0.001)
+            pull = self._by_event @ blocks.times(self.root, noise(self.shift_precision)).T.ravel()
+            of_priors = noise(self.term_precision) - self._by_term(self.weight * pull)
+            draws.append(
+                self._solve(self._reduced(noise(self.weight)) + of_priors, _DRAW_TOLERANCE)
+            )
+        return np.column_stack(draws)
 
     def shifts_by_terms(self, terms: Floats) -> Floats:
         """How the shifts answer a change of the terms."""
-        return -blocks.transposed_times(self.root, (self._coupling @ terms).reshape(-1, 4).T)
+        whitened = self._by_event.T @ (self.weight * (self._member @ terms))
+        return -blocks.transposed_times(self.root, whitened.reshape(-1, 4).T)
 
     def _by_term(self, values: Floats) -> Floats:
         return self._member.T @ values
+
+    def _reduced(self, weighted: Floats) -> Floats:
+        """The sums by term of weighted values, less what the shifts take of them."""
+        taken = self._by_event @ (self._by_event.T @ weighted)
+        return self._by_term(weighted - self.weight * taken)
 
     @cached_property
     def _member(self) -> sparse.csr_array:
@@ -110,37 +117,25 @@ class JointSystem:
         return sparse.csr_array(parts, shape=(count, len(self.term_precision)))
 
     @cached_property
-    def _coupling(self) -> sparse.csr_array:
-        """(4 × events, terms): the normal equations' block between whitened shifts and terms."""
+    def _by_event(self) -> sparse.csr_array:
+        """(readings, 4 × events): the whitened design."""
         count, event = len(self.weight), self.each(np.arange(len(self.starts), dtype=np.int32))
         parts = (
-            (self.whitened * self.weight).T.ravel(),
+            self.whitened.T.ravel(),
             (4 * event[:, None] + np.arange(4, dtype=np.int32)).ravel(),
             np.arange(count + 1, dtype=np.int32) * 4,
         )
-        return sparse.csc_array(parts, shape=(4 * len(self.starts), count)).tocsr() @ self._member
-
-    @cached_property
-    def _gram(self) -> sparse.csr_array:
-        shape = (len(self.term_precision),) * 2
-        across = sparse.coo_array((self.weight, tuple(self.term.T)), shape=shape).tocsr()
-        diagonal = self._by_term(self.weight) + self.term_precision
-        return across + across.T + sparse.diags_array(diagonal)
+        return sparse.csr_array(parts, shape=(count, 4 * len(self.starts)))
 
     def _solve(self, right: Floats, tolerance: float) -> Floats:
-        """For each column. The unknowns are scaled, which preconditions the system."""
-        scale = np.sqrt(self.term_variance)[:, None]
+        """The unknowns are scaled, which preconditions the system."""
+        scale = np.sqrt(self.term_variance)
 
-        def product(flat: Floats) -> Floats:
-            terms = flat.reshape(right.shape) * scale
-            found = self._gram @ terms - self._coupling.T @ (self._coupling @ terms)
-            return (found * scale).ravel()
+        def product(scaled: Floats) -> Floats:
+            terms = scaled * scale
+            found = self._reduced(self.weight * (self._member @ terms))
+            return (found + self.term_precision * terms) * scale
 
-        operator = LinearOperator((right.size, right.size), product, dtype=float)
-        solution, _ = cg(
-            operator,
-            (right * scale).ravel(),
-            rtol=0,
-            atol=tolerance * np.count_nonzero(right) ** 0.5,
-        )
-        return solution.reshape(right.shape) * scale
+        operator = LinearOperator((len(scale), len(scale)), product, dtype=float)
+        small = tolerance * np.sqrt(np.count_nonzero(right))
+        return cg(operator, right * scale, rtol=0, atol=small)[0] * scale

@@ -19,7 +19,8 @@ VAGUE_DEG, VAGUE_KM = 2.0, 30.0
 # Guesses at a catalogue's errors; that of the epicentre goes by the scatter of the readings.
 _USUAL_ERROR_DEG_S, _USUAL_ERROR_KM = 0.2, 10.0
 # Rounds without terms, then with them; the first of all are by Huber's weights, the rest Tukey's.
-_ROUNDS_ALONE, _ROUNDS_JOINT, _ROUNDS_HUBER = 5, 6, 3
+_ROUNDS_ALONE, _ROUNDS_JOINT, _ROUNDS_HUBER = 4, 5, 3
+_ROUGH, _FINE = 0.02, 0.001  # tolerances of the terms, in the earlier rounds and in the last
 _HUBER, _TUKEY = 1.0, 4.685
 # The model's curve in a band weighs as much as this many readings.
 _CURVE_READINGS = 10
@@ -114,7 +115,8 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
     event, count, origins = linear.event, len(linear.events), linear.origins
     stations = 2 * len(bulletin.site)
     own_term = (2 * defining.station + (defining.phase == SHEAR)).astype(np.int32)
-    sizes = linear.counts
+    sizes, read = linear.counts, np.flatnonzero(np.bincount(own_term))
+    terms_of_waves = [each for shear in (0, 1) if len(each := read[read % 2 == shear])]
     unknown_depth = bulletin.events["depth_km"].isna().to_numpy()[linear.events]
     longest_step = 0.5 * medians(linear.distance_deg, event, count)[0].clip(0.05, 10)
 
@@ -125,6 +127,7 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
     epicentre_variance, depth_variance = np.full(count, VAGUE_DEG**2), np.full(count, VAGUE_KM**2)
     term_variance, sigma = np.full(stations, 1e-8), np.ones(len(event))
     for turn in range(_ROUNDS_ALONE + _ROUNDS_JOINT):
+        last = turn == _ROUNDS_ALONE + _ROUNDS_JOINT - 1
         band, timed = band_of(defining.phase, linear.distance_deg), linear.timed
         if turn == _ROUNDS_ALONE:
             terms[:stations], term_variance = _first_terms(held_out, own_term, stations)
@@ -141,12 +144,12 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
             np.concatenate([1 / term_variance, curve_precision]),
         )
         if turn >= _ROUNDS_ALONE:
-            terms = system.terms(linear.values, terms)
+            terms = system.terms(linear.values, terms, _FINE if last else _ROUGH)
         values = linear.values - terms[own_term] - terms[stations + band]
         solved = system.shifts(values)
         residual = values - system.fitted(solved)
         held_out, inflation, other_events = _held_out(system, residual)
-        if turn == _ROUNDS_ALONE + _ROUNDS_JOINT - 1:
+        if last:
             break
 
         step = solved - shift
@@ -166,7 +169,7 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
             ).clip(unknown_depth * VAGUE_KM**2)
         if turn >= _ROUNDS_ALONE:
             term_doubt = system.term_variance
-            for wave in (slice(0, stations, 2), slice(1, stations, 2)):
+            for wave in terms_of_waves:
                 term_variance[wave] = prior_variances(
                     terms[wave] ** 2, term_doubt[wave], term_variance[wave], usual_s
                 )

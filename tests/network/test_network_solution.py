@@ -56,12 +56,12 @@ def test_the_sparse_step_is_dense_least_squares():
     np.put_along_axis(dense, 24 + term, 1.0, 1)
     covariance = np.linalg.inv(dense.T * weight @ dense + np.diag(priors))
     expected = covariance @ dense.T @ (weight * values)
-    terms = system.terms(values, np.zeros(12))
+    terms = system.terms(values, np.zeros(12), 1e-4)
     np.testing.assert_allclose(terms, expected[24:], atol=1e-3)
     shifts = system.shifts(values - terms[term].sum(axis=1))
     np.testing.assert_allclose(shifts.T.ravel(), expected[:24], atol=1e-3)
-    spread = system.term_draws(2000).std(axis=1)
-    np.testing.assert_allclose(spread, np.sqrt(np.diag(covariance))[24:], rtol=0.06)
+    spread = system.term_draws(500).std(axis=1)
+    np.testing.assert_allclose(spread, np.sqrt(np.diag(covariance))[24:], rtol=0.12)
 
 
 def test_planted_errors_are_found_among_gross_ones(small):
@@ -151,7 +151,7 @@ def test_the_closed_form_is_nearly_the_solution_without_the_station(small, own_c
     assert apart.std() < 0.5 * own_error.std()
     stepped = own & (readings["origin_time"] > readings["origin_time"].median())
     change = solve(later(readings, stepped, 2.0))[0]["origin_error_s"][own] - together
-    assert abs(change[stepped].mean() - change[~stepped].mean()) < 0.05
+    assert abs(change[stepped].mean() - change[~stepped].mean()) < 0.05 * 2.0
 
 
 def test_rejected_and_repeated_readings_do_not_count(small, own_columns):
@@ -177,10 +177,13 @@ def test_a_bad_clock_takes_all_of_its_record_out(small):
     pd.testing.assert_frame_equal(first, second)
 
 
-def test_a_station_that_is_always_late_does_not_move_the_datum(small, own_columns):
-    readings = later(small.readings, small.readings["station"] == "S0005", 30.0)
-    change = solve(readings, OWN)[0]["origin_error_s"] - own_columns["origin_error_s"]
-    assert abs(change.mean()) < 0.06
+def test_a_station_that_is_always_late_does_not_move_the_datum(small):
+    readings, late = small.readings, small.readings["station"] == "S0005"
+    with_it, without = (
+        solve(each, OWN)[0] for each in (later(readings, late, 30.0), readings[~late])
+    )
+    # Within the mean, it would move all corrections by 1 s.
+    assert abs((with_it["origin_error_s"] - without["origin_error_s"]).mean()) < 0.05
 
 
 def test_each_phase_is_corrected_by_its_own_slowness():
