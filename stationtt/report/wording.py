@@ -9,7 +9,6 @@ import pandas as pd
 
 from stationtt.earth.references import reference_title
 from stationtt.report.page import Block, Table
-from stationtt.station.pairs import SIGNIFICANCE as SIGNIFICANCE
 
 _HEADINGS = {
     "quantity": "Quantity",

@@ -1,6 +1,7 @@
 """What the first page, the quadrants' pages and the terminal say, against known answers."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 import stationtt
 from reports.simulation import Planted, simulate
 from stationtt.api.studies import study_station
+from stationtt.earth.geometry import KM_PER_DEG
 from stationtt.options.study import AnalyzeOptions
 from stationtt.output.csv import write_csv
 from stationtt.report.page import Note, Plot, flattened
@@ -120,6 +122,21 @@ def test_planted_velocities_lead_and_reach_the_quadrants():
     assert "faster than from SE, and slower than from SW and NW" in text
 
 
+@pytest.mark.parametrize(("west_km_s", "lead"), [(4.0, "Distance and"), (4.4, "L is 0.")])
+def test_a_delay_in_reading_is_not_taken_for_a_slow_quadrant(west_km_s, lead):
+    distance = np.r_[np.linspace(15, 50, 80), np.linspace(50, 120, 80)]
+    azimuths = 5 + np.arange(160) * 31 % 80 + np.repeat([0, 180], 80)
+    readings = register(distance, ["P"], azimuths=azimuths).assign(phase="L", reported_phase="L")
+    seconds = 90 + distance * KM_PER_DEG / np.repeat([4.0, west_km_s], 80)
+    seconds += np.random.default_rng(0).normal(0, 15, 160)
+    readings["arrival_time"] = readings["origin_time"] + pd.to_timedelta(seconds.round(), unit="s")
+    study = study_of(readings)
+    (pair,) = study.velocity_differences.itertuples()
+    assert pair.difference_km_s > west_km_s - 4 + 0.15
+    assert pair.without_delay_km_s == pytest.approx(west_km_s - 4, abs=0.05)
+    assert headlines(Story(study))[0].startswith(lead)
+
+
 def test_the_sphere_has_north_up_runs_clockwise_and_paints_late_red():
     distance, azimuths = np.r_[[65] * 6, 30, 40, 50, 60], np.r_[[95] * 6, 0, 180, 270, 300]
     readings = register(distance, ["P"], azimuths=azimuths, noise_s=0)
@@ -156,6 +173,16 @@ def test_the_terminal_of_a_survey_gives_n_with_each_mean(cli, undrawn, tmp_path)
     out = cli("survey", tmp_path / "in.csv", "--out", tmp_path / "out").out
     assert re.search(r"TST P +60 +\S+ +\S+( +\S+ \(15\)){4}\n", out)
     assert re.search(r"TST +L +60 +3\.97", out)
+
+
+def test_the_tutorials_quote_what_the_terminal_says(cli, undrawn, tmp_path):
+    root = Path(__file__).parents[2]
+    out = cli("analyze", root / "data" / "uppsala-simulated.csv", "--out", tmp_path).out
+    pages = [page.read_text(encoding="utf-8") for page in root.glob("docs/tutorial-*.md")]
+    quoted = [re.findall(r"```text\n(.*?)```", page, re.S) for page in pages]
+    assert all(quoted)
+    lines = {line for blocks in quoted for block in blocks for line in block.splitlines()}
+    assert lines - set(out.splitlines()) == set()
 
 
 def test_spitsbergen_leads_with_its_quadrants_and_not_with_a_depth(samples):

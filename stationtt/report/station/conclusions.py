@@ -128,7 +128,7 @@ def other_phases(means: list[Any]) -> Iterator[str]:
 
 def surface_conclusion(study: Study, name: str, velocities: list[Any]) -> Iterator[str]:
     """From a sector's rows of the table ``surface_waves``."""
-    sure = [row for row in study.velocity_differences.itertuples() if row.differs]
+    sure = [r for r in study.velocity_differences.itertuples() if r.differs and not r.confounded]
     for phase in dict.fromkeys(row.phase for row in velocities):
         methods = {row.method: row for row in velocities if row.phase == phase}
         known = [m for m in ("robust", "path") if m in methods and methods[m].reason == ""]

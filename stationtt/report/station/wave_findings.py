@@ -1,6 +1,7 @@
 """The velocities of the surface waves, in words."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,18 @@ from stationtt.report.station.sections.quadrants import MOST_ACROSS
 from stationtt.report.wording import (
     counted,
     listed,
+    number,
     span,
     velocity_places,
     velocity_text,
 )
 from stationtt.station.samples import SURFACE_WAVE_LIMIT_DEG
 from stationtt.station.study import Study
+from stationtt.station.surface.velocity_differences import NOTABLE_DELAY_S, notable_delays
 
 METHODS = {"robust": "Robust", "bath": "Båth's method", "path": "Path average"}
-_NOTABLE_KM_S, _NOTABLE_S = 0.02, 5.0
+_NOTABLE_KM_S = 0.02
+_NOTABLE_SHARE = 0.75
 _NOTABLY_FALSE = 0.05
 _FEWEST_FOR_HEADLINE = 10
 
@@ -34,15 +38,26 @@ def headlines(study: Study) -> Iterator[Finding]:
         false = ""
         if whole and whole.false_share >= _NOTABLY_FALSE:
             false = f" About {whole.false_share:.0%} of all readings are false, and do not count."
-        if sure := [row for row in pairs if row.differs]:
+        sure = [row for row in pairs if row.differs and not row.confounded]
+        if masked := [row for row in pairs if row.confounded]:
+            text = _confounding(max(masked, key=lambda row: row.difference_km_s))
+            lead = "Distance and direction are confounded."
+            yield Finding(text, Rank.DETAIL if sure else Rank.WARNING, lead)
+        if sure:
             row = max(sure, key=lambda row: row.difference_km_s)
             places = velocity_places(row.standard_error_km_s)
             interval = span(row.low_km_s, row.high_km_s, places)
+            delayed = ""
+            if row.without_delay_km_s < _NOTABLE_SHARE * row.difference_km_s:
+                delayed = (
+                    " The paths differ in length, and without the delay in reading it is"
+                    f" {row.without_delay_km_s:.2f} km/s."
+                )
             fast, slow = rows[phase, row.quadrant], rows[phase, row.other]
             yield Finding(
                 f"{fast.velocity_km_s:.2f} against {slow.velocity_km_s:.2f} km/s (95% for the"
                 f" difference: {interval}, {ALLOWING}; {row.n:,} and"
-                f" {row.other_n:,} readings).{false}",
+                f" {row.other_n:,} readings).{delayed}{false}",
                 rank,
                 f"{phase} is {row.difference_km_s:.{places}f} km/s faster from {row.quadrant} than"
                 f" from {row.other}:",
@@ -50,6 +65,7 @@ def headlines(study: Study) -> Iterator[Finding]:
             rank = Rank.RESULT
         elif whole:
             alike = f" No difference between the {study.sectors.noun}s is shown." * bool(pairs)
+            alike *= not masked
             places = velocity_places(whole.standard_error_km_s)
             interval = span(whole.low_km_s, whole.high_km_s, places)
             yield Finding(
@@ -57,6 +73,16 @@ def headlines(study: Study) -> Iterator[Finding]:
                 Rank.RESULT if whole.n >= _FEWEST_FOR_HEADLINE else Rank.DETAIL,
                 f"{phase} travels at {whole.velocity_km_s:.{places}f} km/s",
             )
+
+
+def _confounding(row: Any) -> str:
+    return (
+        f"{row.phase} seems {row.difference_km_s:.2f} km/s faster from {row.quadrant} than from"
+        f" {row.other}, but their paths average {row.distance_deg:.0f}° and"
+        f" {row.other_distance_deg:.0f}°, and {row.phase} behaves as if read with a constant delay."
+        f" Without that the difference is {number(row.without_delay_km_s, 2)} km/s, which is within"
+        " its error."
+    )
 
 
 def findings(study: Study) -> Iterator[str]:
@@ -77,18 +103,16 @@ def findings(study: Study) -> Iterator[str]:
             ).abs()
             why = _why_they_differ(study, phase) if apart.max() >= _NOTABLE_KM_S else ""
             yield f"Båth's method gives {_listed(bath)} for {phase}.{why}"
-    # Each wave is one more chance of a false finding, so the bar is above two standard errors.
-    for r in study.reading_delay.dropna(subset="delay_s").itertuples():
-        if abs(r.delay_s) > max(2.5 * r.standard_error_s, _NOTABLE_S):
-            crusts = f", {r.continent_km_s:.2f} over continent and {r.ocean_km_s:.2f} over ocean"
-            crusts *= bool(np.isfinite(r.continent_km_s + r.ocean_km_s))
-            yield (
-                f"{r.phase} behaves as if read {abs(r.delay_s):.0f} s"
-                f" {'late' if r.delay_s > 0 else 'early'} at every distance (95%: ±"
-                f" {r.high_s - r.delay_s:.0f} s). Without that, it would travel at"
-                f" {r.velocity_km_s:.2f} km/s on the mean{crusts}. Whatever else makes long paths"
-                " faster, such as longer periods or unknown crust, looks like a delay too."
-            )
+    for r in notable_delays(study.reading_delay):
+        crusts = f", {r.continent_km_s:.2f} over continent and {r.ocean_km_s:.2f} over ocean"
+        crusts *= bool(np.isfinite(r.continent_km_s + r.ocean_km_s))
+        yield (
+            f"{r.phase} behaves as if read {abs(r.delay_s):.0f} s"
+            f" {'late' if r.delay_s > 0 else 'early'} at every distance (95%: ±"
+            f" {r.high_s - r.delay_s:.0f} s). Without that, it would travel at"
+            f" {r.velocity_km_s:.2f} km/s on the mean{crusts}. Whatever else makes long paths"
+            " faster, such as longer periods or unknown crust, looks like a delay too."
+        )
 
 
 def _listed(rows: pd.DataFrame) -> str:
@@ -119,14 +143,16 @@ def _ranking(differences: pd.DataFrame, phase: str) -> str:
     """The extremes if they surely differ, or else the surest difference."""
     pairs = [row for row in differences.itertuples() if row.phase == phase]
     widest = max(pairs, key=lambda row: row.difference_km_s)
-    if widest.differs:
+    if widest.differs and not widest.confounded:
         return (
             f"{widest.quadrant} comes out fastest and {widest.other} slowest, and those two surely"
             " differ."
         )
-    surest = min(pairs, key=lambda row: row.p_value)
-    if surest.differs:
+    if sure := [row for row in pairs if row.differs and not row.confounded]:
+        surest = min(sure, key=lambda row: row.p_value)
         return f"The surest difference is that {surest.quadrant} is faster than {surest.other}."
+    if any(row.confounded for row in pairs):
+        return "They differ, but no more than a delay in reading would make them."
     return "They agree within their errors."
 
 
@@ -141,5 +167,5 @@ def _why_they_differ(study: Study, phase: str) -> str:
     start = study.fit.curves.lines[phase].coefficients[0]
     side = "after" if start > 0 else "before"
     line = f"takes the slope of a line that starts {abs(start):.0f} s {side} the origin"
-    causes += [line] * bool(abs(start) >= _NOTABLE_S)
+    causes += [line] * bool(abs(start) >= NOTABLE_DELAY_S)
     return f" It differs because it {listed(causes or ['weights the readings band by band'])}."

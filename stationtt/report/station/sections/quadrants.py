@@ -114,7 +114,7 @@ def _velocity_blocks(study: Study) -> list[Block]:
         "Pair": pairs["quadrant"] + " − " + pairs["other"],
         "Difference (km/s)": pairs["difference_km_s"],
         "95% interval": spans(pairs, "low_km_s", "high_km_s", 2),
-        "Verdict": [_verdict(row) for row in pairs.itertuples()],
+        "Verdict": ["confounded" if r.confounded else _verdict(r) for r in pairs.itertuples()],
     }
     caption = "Each pair of robust velocities. The intervals hold for all pairs of a wave at once."
     return table_block(shown(pairs, "phase", **extra), caption, "velocity_differences")

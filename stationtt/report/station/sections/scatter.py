@@ -59,7 +59,7 @@ def findings(study: Study) -> Iterator[Finding]:
         yield Finding(
             f"about the station's own curve ({counted(first.n, 'reading')})."
             + (f" σ is {listed(others)}." if others else ""),
-            Rank.RESULT,
+            Rank.MINOR,
             f"A single {firm[0]} scatters by σ = {_seconds(first.sigma_s)}",
         )
     if loose:
@@ -103,8 +103,7 @@ def offset_findings(study: Study) -> Iterator[Finding]:
     if firm:
         (size, basis), *others = firm.values()
         text = listed([basis, *map(" ".join, others)]) + "." + _modern_offset(study) * ("P" in firm)
-        # Without depths, an offset may be no more than the depth that was assumed.
-        yield Finding(text, Rank.MINOR if unknown else Rank.RESULT, f"{against} {size}")
+        yield Finding(text, Rank.MINOR, f"{against} {size}")
     if loose:
         yield Finding(f"{against} {listed(loose)}.")
 
