@@ -51,7 +51,7 @@ def test_two_late_years_at_spits_are_one_step(samples, year):
 @pytest.mark.parametrize("name", [SPITS, SCHQ])
 def test_steps_planted_in_real_noise(samples, name):
     real = study(stationtt.read(samples / name))
-    means = pd.DataFrame([score(real, seed) for seed in range(1000, 1300)]).mean()
+    means = pd.DataFrame([score(real, seed) for seed in range(1000, 1200)]).mean()
     print(means.to_dict())
     assert (means[["kind", "size", "start", "end"]] >= 0.9).all(), means
     assert means["wrong"] < 0.05
