@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from stationtt.report.figures import mark_readings, panels, thinned
+from stationtt.report.figures import panels
 from stationtt.report.page import Block, Note, Plot, Section, Table
 from stationtt.report.station.axes import dots, sector_legend, zero_line
 from stationtt.report.station.finding import Finding, Rank
@@ -111,9 +111,7 @@ def bias_figure(study: Study) -> Figure:
     dated = len(history.series) > 0
     figure, axes = panels(1, 1 + dated, 2.1, top=0.35)
     points = events["backazimuth_deg"].to_numpy(), events["bias"].to_numpy()
-    dots(axes[0], *points, study.sectors.index(points[0]), size=3.2)
-    shown_rows = thinned(len(rows))
-    mark_readings(axes[0], points[0][shown_rows], points[1][shown_rows], rows[shown_rows])
+    dots(axes[0], *points, study.sectors.index(points[0]), rows, size=3.2)
     zero_line(axes[0])
     axes[0].set(xlim=(0, 360), xticks=range(0, 361, 90), xlabel="Back-azimuth (°)", ylabel="Bias")
     axes[0].locator_params("y", nbins=4)
