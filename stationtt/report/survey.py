@@ -14,6 +14,7 @@ from stationtt.earth.tables.historical import BATH_CITATION
 from stationtt.network.survey import SurveyContext
 from stationtt.output.names import safe_name
 from stationtt.output.summary import Summary, write_summary
+from stationtt.readers.assembly.other_stations import FEWEST_OTHERS
 from stationtt.report.crust import crust_blocks, crust_findings
 from stationtt.report.maps import LAND_CITATION
 from stationtt.report.page import SIMULATED_BANNER, Block, Page, Plot, Section, Table, write_page
@@ -61,7 +62,7 @@ def write_survey(
         subtitle=f"By the method of Båth (1947), against {against}.",
         findings=[
             *_findings(stations, against),
-            *_network_findings(context),
+            *_network_findings(context, stations),
             *_surest_contrast(tables["quadrants"]),
             *(f"Pooled over the stations, {sentence}" for sentence in pooled),
         ],
@@ -111,13 +112,18 @@ def _findings(stations: pd.DataFrame, against: str) -> Iterator[str]:
         )
 
 
-def _network_findings(context: SurveyContext) -> Iterator[str]:
+def _network_findings(context: SurveyContext, stations: pd.DataFrame) -> Iterator[str]:
     if network := context.network:
         controlled = int((network.event_terms["reason"] == "").sum())
         yield (
             "Each station's times are corrected for the errors of the origins, as the other sites"
             f" find them. The network controls {controlled:,} of"
             f" {counted(len(network.event_terms), 'event')}. The datum is that {network.datum}."
+        )
+    elif _well_recorded(stations)["station"].nunique() > FEWEST_OTHERS:
+        yield (
+            "Where these stations read the same events, --network would take the errors of the"
+            " origins out of their times and terms."
         )
 
 

@@ -59,7 +59,7 @@ def _character(sign: str) -> str:
         return "-{}"  # two would merge into a dash
     if sign.isspace():
         return " "
-    letter, *marks = unicodedata.normalize("NFD", sign)
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"{{\\{_ACCENTS[marks[0]]}{{{letter}}}}}"
     return f"{{[}}U+{ord(sign):04X}{{]}}"
@@ -89,7 +89,7 @@ class PaperTable:
 
 def table_latex(tables: Sequence[PaperTable], label: str, banner: str = "") -> str:
     """One numbered table, continued in further floats where it is too long or too wide."""
-    floats = []
+    floats: list[str] = []
     for table in tables:
         for index, tabular in enumerate(_tabulars(table)):
             caption = f"{banner}. " * bool(banner) + ("Continued." if index else table.caption)
