@@ -35,7 +35,6 @@ _DEEP_KM, _REGIONAL_DEG = 70.0, 20.0
 class ClockHistory:
     #: ``time, p_s, s_minus_p_s, row``, discordant or not; empty if the readings are too few.
     series: pd.DataFrame
-    level_s: float
     episodes: pd.DataFrame
 
 
@@ -52,7 +51,7 @@ def clock_history(fit: Fit, readings: pd.DataFrame) -> ClockHistory:
     if found is None:
         series = result_table([], ["time", "p_s", "s_minus_p_s", "row"]).astype({"row": int})
         reason = f"too few first arrivals have a residual: {history.TOO_FEW}"
-        return ClockHistory(series, np.nan, result_table([], _COLUMNS, reason))
+        return ClockHistory(series, result_table([], _COLUMNS, reason))
 
     interval = _s_minus_p(fit, readings)[paths["event"].to_numpy()[rows]]
     usual = np.isfinite(interval)
@@ -64,7 +63,7 @@ def clock_history(fit: Fit, readings: pd.DataFrame) -> ClockHistory:
         evidence = episode.doubt or _verdict_of_s(episode, interval, usual, points.sequence)
         table.append([*episode.cells, words.get(evidence, evidence)])
     columns = {"time": time, "p_s": found.values, "s_minus_p_s": interval, "row": rows}
-    return ClockHistory(pd.DataFrame(columns, copy=False), 0.0, result_table(table, _COLUMNS))
+    return ClockHistory(pd.DataFrame(columns, copy=False), result_table(table, _COLUMNS))
 
 
 def _first_arrivals(fit: Fit, readings: pd.DataFrame) -> tuple[np.ndarray, Floats]:

@@ -90,19 +90,21 @@ class PathModel:
             design = np.column_stack([self._paths(part), self._episodes(part, start), part.value])
             weighted = design / noise.own[rows, None]
             normal += design.T @ weighted
-            np.add.at(sums, sequence[rows], weighted)
+            present, index = np.unique(sequence[rows], return_inverse=True)
+            sums[present] += _sums(weighted, index)
         variance = noise.sequence[first, None]
         left = sums / (1 + sums[:, :1] * variance)
         normal -= sums.T @ (left * variance)
-        sums = np.zeros((points.region.max() + 1, width))
-        np.add.at(sums, points.region[first], left)
+        sums = _sums(left, points.region[first])
         return normal - sums.T @ (sums / (sums[:, :1] + 1 / noise.region))
 
     def _paths(self, points: Residuals) -> Floats:
-        hats = [np.interp(points.distance_deg, self._knots, e) for e in np.eye(len(self._knots))]
+        numbers = np.arange(len(self._knots))
+        place = np.interp(points.distance_deg, self._knots, numbers)
+        hats = (1 - np.abs(place[:, None] - numbers)).clip(0)
         waves = np.nan_to_num(harmonics(points.backazimuth_deg)[:, 1:])
         kinds = points.kind[:, None] == self._kinds
-        return np.column_stack([np.ones(len(points)), waves, *hats, kinds])
+        return np.column_stack([np.ones(len(points)), waves, hats, kinds])
 
     def _episodes(self, points: Residuals, first: int) -> Floats:
         columns = np.zeros((len(points), len(self._spans), 2))
@@ -127,6 +129,10 @@ class PathModel:
         for index, (start, stop, _) in enumerate(self._spans):
             shifts[start:stop] = self.shift(index, day[start:stop])
         return shifts
+
+
+def _sums(rows: Floats, group: np.ndarray) -> Floats:
+    return np.column_stack([np.bincount(group, column) for column in rows.T])
 
 
 def region_effects(points: Residuals, misfit: Floats, weight: Floats, variance: float) -> Floats:

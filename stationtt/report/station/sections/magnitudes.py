@@ -12,7 +12,7 @@ from stationtt.report.page import Block, Note, Plot, Section, Table
 from stationtt.report.station.axes import dots, sector_legend, zero_line
 from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.station.sections.history import draw_history, episode_frame, episode_words
-from stationtt.report.wording import counted, listed, number, shown, span, spans
+from stationtt.report.wording import counted, number, shown, span, spans
 from stationtt.station.study import Study
 from stationtt.station.surface.magnitude_bias import GAIN
 
@@ -58,6 +58,8 @@ def findings(study: Study) -> Iterator[Finding]:
             f"The station's Ms differs from {_against(events)} by {number(whole['bias'], 2, True)}"
             f" (95%: {span(whole['low'], whole['high'], 2)}; {counted(whole['n'], 'event')})."
         )
+        if len(gain):
+            text += " That is a mean over the whole record, episodes included."
         yield Finding(text, Rank.MINOR if firm else Rank.DETAIL)
 
 
@@ -65,10 +67,10 @@ def sections(study: Study) -> Iterator[Section]:
     events, table, gain = study.magnitudes, study.magnitude_bias, study.gain
     if events.empty:
         return
-    kinds = [f"{name} ({n:,})" for name, n in events["components"].value_counts().items()]
+    kinds = [f"{name}, {n:,}" for name, n in events["components"].value_counts().items()]
     blocks: list[Block] = [
-        f"The Prague formula gives Ms for {counted(len(events), 'event')}. The components are"
-        f" {listed(kinds)}."
+        f"The Prague formula gives Ms for {counted(len(events), 'event')}. By the components"
+        f" read: {'; '.join(kinds)}."
     ]
     if (events["components"] == "unknown").any():
         blocks[0] = (
@@ -109,7 +111,7 @@ def bias_figure(study: Study) -> Figure:
     found, history = study.station_magnitudes, study.gain_history
     events, rows = found.events[found.compared], found.rows[found.compared]
     dated = len(history.series) > 0
-    figure, axes = panels(1, 1 + dated, 2.1, top=0.35)
+    figure, axes = panels(1, 1 + dated, 2.1, top=0.35, across=0.9)
     points = events["backazimuth_deg"].to_numpy(), events["bias"].to_numpy()
     dots(axes[0], *points, study.sectors.index(points[0]), rows, size=3.2)
     zero_line(axes[0])
