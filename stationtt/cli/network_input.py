@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from stationtt.cli.loading import load
 from stationtt.options.reading import ReadOptions
@@ -11,7 +11,9 @@ from stationtt.options.reading import ReadOptions
 if TYPE_CHECKING:
     import pandas as pd
 
-_POSITION = dict.fromkeys(("station_latitude", "station_longitude", "station_elevation_m"))
+_POSITION: dict[str, Any] = dict.fromkeys(
+    ("station_latitude", "station_longitude", "station_elevation_m")
+)
 
 
 def load_network(files: Sequence[Path], reading: ReadOptions) -> "pd.DataFrame":

@@ -49,7 +49,7 @@ def agreement(defining: Defining, concordant: np.ndarray) -> tuple[np.ndarray, n
     return starts, np.logical_or.reduceat(concordant, starts)
 
 
-def verdicts(sites: Floats, agreeing: Floats, scatter: Floats) -> np.ndarray:
+def verdicts(sites: np.ndarray, agreeing: np.ndarray, scatter: Floats) -> np.ndarray:
     """Why these sites cannot control an event for any station; 0 if they may."""
     disagree = (agreeing < np.maximum(FEWEST_OTHERS, sites / 2)) | (scatter > _MOST_SCATTER)
     codes = [REASONS.index(TOO_FEW), REASONS.index(DISAGREE)]

@@ -55,9 +55,9 @@ def findings(study: Study) -> Iterator[Finding]:
         )
     rest = "; the rest are left out" if len(controlled) < len(events) else ""
     yield Finding(
-        f"All times are corrected for the errors of the origins, which other stations control for"
-        f" {len(controlled):,} of {counted(len(events), 'event')}{rest}.{effect}",
+        f"Other stations control the origins of {len(controlled):,} of {counted(len(events), 'event')}{rest}.{effect}",
         Rank.WARNING,
+        "All times are corrected for the errors of the origins.",
     )
     if (groups := controlled["subnetwork"].nunique()) > 1:
         yield Finding(
@@ -140,7 +140,7 @@ def network_figure(study: Study) -> Figure:
     mark_readings(left, *points, sample.row[drawn])
     left.set(xlabel="Error of the origin (s)", ylabel="Residual, uncorrected (s)", ylim=limits)
     left.set_xlim(limits - after.mean())
-    edges = np.linspace(*limits, int(np.clip(3 * len(after) ** 0.5, 10, 60)))
+    edges = np.linspace(limits[0], limits[1], int(np.clip(3 * len(after) ** 0.5, 10, 60)))
     before = np.histogram(after + error, edges)[0]
     right.stairs(before, edges, fill=True, color="0.8", label="before")
     right.stairs(np.histogram(after, edges)[0], edges, color=COLOURS[0], lw=1.3, label="after")
