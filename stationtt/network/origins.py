@@ -75,7 +75,7 @@ def arrivals(
 ) -> Floats:
     """(3, readings), as ``TravelTimes.arrivals``, for phases that are numbered."""
     found = np.empty((3, len(phase)))
-    for number in np.flatnonzero(np.bincount(phase)):
+    for number in np.flatnonzero(np.bincount(phase)).tolist():
         at = np.flatnonzero(phase == number)
         found[:, at] = model.arrivals(names[number], distance[at], depth[at])
     return found

@@ -132,6 +132,7 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
         if turn == _ROUNDS_ALONE:
             terms[:stations], term_variance = _first_terms(held_out, own_term, stations)
             held_out = held_out - terms[own_term]
+        # A reading that the model cannot time has no weight, and counts as an ordinary one here.
         standard = np.where(timed, held_out, sigma * 0.6745) / np.sqrt(1 + inflation / sigma**2)
         scatter = Scatter.of(standard, band, own_term, stations, event)
         sigma = scatter.band_s[band] * scatter.station[own_term] * scatter.event[event]
@@ -160,9 +161,12 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
         if turn >= _ROUNDS_ALONE - 1:
             doubt = blocks.variances(system.root)
             coarse = scatter.event**2
-            sums = (solved[EPICENTRE] ** 2).sum(0), doubt[EPICENTRE].sum(0), epicentre_variance
             epicentre_variance = coarse * prior_variances(
-                *(each / coarse for each in sums), _USUAL_ERROR_DEG_S * usual_s, 2
+                (solved[EPICENTRE] ** 2).sum(axis=0) / coarse,
+                doubt[EPICENTRE].sum(axis=0) / coarse,
+                epicentre_variance / coarse,
+                guess=_USUAL_ERROR_DEG_S * usual_s,
+                dimensions=2,
             )
             depth_variance = prior_variances(
                 solved[DEPTH] ** 2, doubt[DEPTH], depth_variance, _USUAL_ERROR_KM
@@ -176,12 +180,22 @@ def solve(bulletin: Bulletin, defining: Defining, model: Model, curve: bool = Tr
     datum = datum_factors(system.term, (defining.phase == DIRECT) & (robust > 0), terms)
     level = datum @ terms
     solved[TIME] += level
-    doubt = system.weight * other_events
+    doubt = system.weight * other_events  # the variance of a term, in units of its reading's
     return Solution(
-        *(model, replace(defining, event=event), linear.events, origins, system, solved),
-        *(values + level + doubt * residual, system.weight / (1 + doubt), datum),
-        *(linear.values - system.fitted(solved), linear.distance_deg),
-        *(scatter, np.where(timed, held_out, np.nan), robust > 0),
+        model=model,
+        defining=replace(defining, event=event),
+        events=linear.events,
+        origins=origins,
+        system=system,
+        shift=solved,
+        values=values + level + doubt * residual,
+        weight=system.weight / (1 + doubt),
+        datum=datum,
+        residual_s=linear.values - system.fitted(solved),
+        distance_deg=linear.distance_deg,
+        scatter=scatter,
+        held_out_s=np.where(timed, held_out, np.nan),
+        concordant=robust > 0,
     )
 
 

@@ -76,6 +76,7 @@ def test_input_without_a_network_is_refused(small):
         stationtt.survey(readings[~other], network=True)
 
 
+@pytest.mark.trial
 def test_versus_and_split_compare_corrected_times(small):
     def change_in_p(**options):
         table = stationtt.analyze(small.readings, OWN, network=True, **options).tables["contrast"]

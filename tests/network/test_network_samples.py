@@ -80,6 +80,7 @@ def test_a_step_of_the_clock_is_told_from_one_of_the_origin_times(bulletins):
     assert "ak135" in result.station_terms["datum"].iloc[0]
 
 
+@pytest.mark.trial
 def test_a_local_network(samples):
     readings = stationtt.read(samples / "anza-2003.csv")
     scatter = [

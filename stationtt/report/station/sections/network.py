@@ -55,7 +55,8 @@ def findings(study: Study) -> Iterator[Finding]:
         )
     rest = "; the rest are left out" if len(controlled) < len(events) else ""
     yield Finding(
-        f"Other stations control the origins of {len(controlled):,} of {counted(len(events), 'event')}{rest}.{effect}",
+        f"Other stations control the origins of {len(controlled):,} of"
+        f" {counted(len(events), 'event')}{rest}.{effect}",
         Rank.WARNING,
         "All times are corrected for the errors of the origins.",
     )
