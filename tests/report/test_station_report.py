@@ -35,6 +35,13 @@ def test_example_report(cli, tmp_path):
     assert "simulated" in run.out
     html = page(tmp_path)
     assert all(f"Quadrant {name}" in html for name in ("NE", "SE", "SW", "NW"))
+    released = (
+        "map curves residuals-distance residuals-azimuth frequency depth velocities dispersion"
+        " crust crust-dispersion paths-L paths-M shells-L shells-M periods clock"
+    )
+    names = [*released.split(), "summary", *(f"quadrant-{q}" for q in ("NE", "SE", "SW", "NW"))]
+    names += [f"residual-sphere-{phase}" for phase in ("P", "S", "PP", "SS", "L", "M")]
+    assert set(names) <= {path.stem for path in (tmp_path / "figures").iterdir()}
     assert all(f"Båth&#39;s Table {number}" in html for number in range(1, 8))
     assert not re.search(r"\bnan\b|\bNone\b(?! is)", re.sub(r'src="[^"]*"', "", html))
     for address in re.findall(r'(?:href|src)="([^"#]+)"', html):
@@ -90,6 +97,7 @@ def without_positions(readings):
     [
         (register(phases=["P"]), {}, "Surface-wave velocity: there is no timed"),
         (register(phases=["L"], noise_s=40), {"sectors": 12}, "Sector 330-360"),
+        (register([50, 55, 60] * 3, ["P"], azimuths=[5, 15, 355] * 3), {"sectors": 36}, "350-360"),
         (register(phases=["P", "L"], noise_s=0), {"sectors": 1}, "Sector 000-360"),
         (register(depth_km=200.0), {}, "None of the 120 readings is usable"),
         (register(depth_km=200.0), {"max_depth_km": 700, "reference": "gr1939"}, "200 km"),
