@@ -38,7 +38,7 @@ def analyze(
         study = study_station(readings, station, options)
         story = Story(study)
     # Outside the bar, whose thread would forbid a second process for the figures.
-    page = Analysis(study).write(out, **output.keywords())
+    page = Analysis(study, story).write(out, **output.keywords())
     say_wrapped(f"{study.station}: {' '.join(story.scope)}")
     say("")
     for finding in story.headlines:
