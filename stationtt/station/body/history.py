@@ -65,8 +65,10 @@ def dated_residuals(
     day = (time - _EPOCH) / _DAY
     region = pd.factorize(paths["cluster"].to_numpy()[rows])[0]
     sequence = _sequences(day, region)
-    place = (paths[name].to_numpy()[rows] for name in ("distance_deg", "backazimuth_deg"))
-    return Residuals(day, value, *place, kind, region.astype(np.int32), sequence.astype(np.int32))
+    distance, azimuth = (
+        paths[name].to_numpy()[rows] for name in ("distance_deg", "backazimuth_deg")
+    )
+    return Residuals(day, value, distance, azimuth, kind, region.astype(np.int32), sequence)
 
 
 def _sequences(day: Floats, region: np.ndarray) -> np.ndarray:
@@ -77,7 +79,7 @@ def _sequences(day: Floats, region: np.ndarray) -> np.ndarray:
     age = (day - day[opens][np.cumsum(opens) - 1]) // (2 * _QUIET_DAYS)
     sequence = np.empty(len(day), int)
     sequence[order] = np.cumsum(opens | (np.diff(age, prepend=0) != 0))
-    return pd.factorize(sequence)[0]
+    return pd.factorize(sequence)[0].astype(np.int32)
 
 
 def find_history(points: Residuals, erratic_floor: float) -> History | None:

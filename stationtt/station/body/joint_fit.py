@@ -90,7 +90,7 @@ def _wander(scores: Floats, sequence: np.ndarray, model: PathModel) -> float:
     Catalogues, analysts and seasons move residuals by tenths of a second for months on end. This is
     Bartlett's estimate of the long-run variance, allowing for the levels that were fitted.
     """
-    scores = np.bincount(sequence, scores)
+    scores = np.bincount(sequence, scores).astype(float)
     scores -= scores.mean()
     width = round(1.5 * np.sqrt(len(scores)))
     sums = np.convolve(scores, np.ones(width))
