@@ -18,6 +18,9 @@ from stationtt.options.flags import with_flags
 from stationtt.report import side_process
 from stationtt.version import __version__
 
+# At Python's default, searching the imported libraries for garbage takes a twentieth of a report.
+_ALLOCATIONS_A_COLLECTION = 100_000
+
 # Plain help, since Rich takes longer to import than the help takes to print.
 app = typer.Typer(
     add_completion=False,
@@ -53,6 +56,9 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if arguments is None:  # this process is the command's own
         side_process.allow()
+        # Our matrices are small, and BLAS's threads would only spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
         atexit.register(gc.freeze)  # spares the last search for garbage
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy code page has no σ or Δ

@@ -52,7 +52,7 @@ def estimates(
     x, y, low, high = (np.asarray(each, float) for each in (x, y, low, high))
     ends = np.column_stack([low, high, np.full(len(x), np.nan)])
     axes.plot(x.repeat(3), ends.ravel(), color=look["color"], lw=0.9)
-    look = {"ls": "", "lw": 0.9, "ms": 4} | look
+    look = dict[str, Any](ls="", lw=0.9, ms=4) | look
     return axes.plot(x, y, **look)[0]
 
 
