@@ -9,16 +9,14 @@ from stationtt.api.references import reference as resolve
 from stationtt.options.record import takes
 from stationtt.options.study import ResidualOptions
 from stationtt.station.fit.residuals import residual_columns
-from stationtt.station.phases.timing import time_phases
-from stationtt.station_codes import Stations
+from stationtt.station.phases.timing import with_branches
 
 
 @takes(ResidualOptions)
 def residuals(readings: Any, **options: Any) -> pd.DataFrame:
     """Every reading of every station with its path and its residual, observed − reference.
 
-    A bare PKP or the like is given its ``branch``. Where the reference lacks a body wave,
-    ``residual_s`` is NaN, but ``phase_residual_s`` has that from ak135, as ``against`` says.
+    A bare PKP or the like is timed as its branch, which ``curve`` names.
 
     Parameters
     ----------
@@ -36,5 +34,4 @@ def residuals(readings: Any, **options: Any) -> pd.DataFrame:
     given, table = ResidualOptions(**options), as_readings(readings)
     reference = resolve(given.reference)
     paths = residual_columns(table, reference, given.corrections)
-    times = time_phases(table, paths, reference, given.corrections, Stations(table).number)
-    return table.assign(**dict(paths.items()) | times.columns(paths))
+    return table.assign(**with_branches(table, paths, reference, given.corrections))

@@ -56,7 +56,7 @@ def test_known_means_at_spits(samples):
 def test_the_iscs_branches_come_back_from_bare_names(samples):
     readings = stationtt.read(samples / "spits-2000-2023.csv").query("phase.str.startswith('PKP')")
     found = stationtt.residuals(readings.assign(phase="PKP"), reference="ak135")
-    assert (found["branch"][readings["phase"].to_numpy() == "PKPdf"] == "PKPdf").all()
+    assert (found["curve"][readings["phase"].to_numpy() == "PKPdf"] == "PKPdf").all()
 
 
 def test_planted_delays_come_back_by_phase_depth_and_quadrant():
@@ -96,14 +96,14 @@ def test_ak135_stands_in_and_is_named(tmp_path, undrawn):
 
 def test_crustal_names_have_their_own_rays():
     readings = planted("Pn", np.linspace(0.8, 1.1, 8), 0.0, noise_s=0)
-    found = stationtt.residuals(readings, reference="ak135")
+    found = stationtt.analyze(readings, reference="ak135").readings
     assert found["residual_s"].min() > 1
     assert found["phase_residual_s"].abs().max() < 0.01
 
 
 def test_a_branch_is_read_a_little_short_of_its_caustic():
     readings = planted("PKPbc", [144.0, 142.0], arc=[146.0, 146.0], noise_s=0)
-    found = stationtt.residuals(readings)["phase_residual_s"]
+    found = stationtt.analyze(readings).readings["phase_residual_s"]
     assert found.tolist() == pytest.approx([2 * 3.35, np.nan], abs=0.2, nan_ok=True)
 
 
@@ -115,7 +115,7 @@ def test_the_long_way_round_with_corrections():
     away = distance_azimuth(latitude, *places)[1] + 180
     expected = -time_corrections("PKKPbc", 360 - distance, 10, latitude, away, 0, AK135)
     for reference in ("jb", "ak135"):
-        found = stationtt.residuals(readings, reference=reference, corrections=True)
+        found = stationtt.analyze(readings, reference=reference, corrections=True).readings
         assert found["phase_residual_s"].to_numpy() == pytest.approx(expected, abs=0.01)
     assert found["residual_s"].equals(found["phase_residual_s"])
 
@@ -132,7 +132,7 @@ def test_bare_names_are_given_their_branches(delay_s):
     expected = [name for name, distances in truth.items() for _ in distances]
     result = stationtt.analyze(readings, reference="ak135")
     for table in (result.readings, stationtt.residuals(readings, reference="ak135")):
-        assert table["branch"].tolist() == table["curve"].tolist() == expected
+        assert table["curve"].tolist() == result.readings["branch"].tolist() == expected
         assert (table["residual_s"] - delay_s).abs().max() < 2
         assert set(table["phase"]) == {"PKP"}
     assert overall(result)["n"].sum() == len(readings)
@@ -144,7 +144,7 @@ def test_each_station_has_its_own_delay():
         return readings.assign(station=code)
 
     found = stationtt.residuals(joined(station("A", -2), station("B", 4)))
-    assert set(found["branch"]) == {"PKPdf"}
+    assert set(found["curve"]) == {"PKPdf"}
 
 
 @pytest.mark.parametrize(("late_share", "most_bias_s"), [(0, 0.05), (0.5, 0.15), (1, 0.05)])
@@ -170,7 +170,7 @@ def test_the_choice_of_branch_leaves_the_means_alone(late_share, most_bias_s):
 def test_a_users_table_of_bare_pkp_keeps_the_name(tmp_path):
     path = tmp_path / "own.csv"
     path.write_text("phase,depth_km,distance_deg,time_s\nPKP,0,120,1130\nPKP,0,160,1200\n")
-    found = stationtt.residuals(planted("PKPdf", [130, 150], name="PKP"), reference=path)
+    found = stationtt.analyze(planted("PKPdf", [130, 150], name="PKP"), reference=path).readings
     assert set(found["branch"]) == {"PKP"}
     assert found["phase_residual_s"].equals(found["residual_s"])
 

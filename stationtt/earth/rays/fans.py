@@ -6,6 +6,7 @@ A converted wave adds the descents of P and of S with one ray parameter: PS is 2
 """
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,15 +43,34 @@ class Fan(NamedTuple):
     joined: np.ndarray
 
 
+class Descents:
+    """Remembers the work that phases share: PKPab, PKKPbc and P′P′ all descend by the same rays."""
+
+    def __init__(self) -> None:
+        self.turning_rays = cache(turning_rays)
+        self._found: dict[tuple[Shells, bytes], tuple[Floats, Floats]] = {}
+
+    def of(self, shells: Shells, rays: Rays) -> tuple[Floats, Floats]:
+        key = shells, rays.p.tobytes() + rays.last.tobytes()
+        if key not in self._found:
+            self._found[key] = shells.descend(rays.p, rays.last)
+        return self._found[key]
+
+
 def fans(
-    path: RayPath, shells: Mapping[str, Shells], boundaries: Boundaries, focus: np.ndarray
+    path: RayPath,
+    shells: Mapping[str, Shells],
+    boundaries: Boundaries,
+    focus: np.ndarray,
+    shared: Descents,
 ) -> Iterator[Fan]:
     """The fans of a phase, for foci in the shells of these numbers, which are sorted."""
     medium = shells[path.wave]
     index = {name: medium.index(depth) for name, depth in boundaries._asdict().items()}
-    rays = _rays(path, shells, index)
+    rays = _rays(path, shells, index, shared)
     if len(rays[path.wave].p):
-        yield _diving_fan(path, rays, shells, index["core"], focus)
+        descents = {wave: shared.of(shells[wave], each) for wave, each in rays.items()}
+        yield _diving_fan(path, rays[path.wave], descents, shells, index["core"], focus)
     if path.direct_above:
         below_top = (focus >= index[path.top]) | (path.top == "surface")
         wanted = (focus < index[path.direct_above]) & below_top
@@ -58,7 +78,9 @@ def fans(
         yield fan._replace(joined=fan.joined & wanted[:, None])
 
 
-def _rays(path: RayPath, shells: Mapping[str, Shells], index: Mapping[str, int]) -> dict[str, Rays]:
+def _rays(
+    path: RayPath, shells: Mapping[str, Shells], index: Mapping[str, int], shared: Descents
+) -> dict[str, Rays]:
     """The rays of each wave among the legs. They differ only in how deep they go."""
     first, end = index[path.top], index[path.bottom]
     if len(set(path.legs)) > 1 and path.turns and not path.enters_core:
@@ -68,8 +90,10 @@ def _rays(path: RayPath, shells: Mapping[str, Shells], index: Mapping[str, int])
     parts = []
     if path.turns:
         source = shells[path.rises_as] if path.rises_as else medium
-        level_rays = None if source is medium else _greatest_p(source).ravel()
-        parts.append(turning_rays(medium, first, end, level_rays))
+        if source is medium:
+            parts.append(shared.turning_rays(medium, first, end))
+        else:
+            parts.append(turning_rays(medium, first, end, _greatest_p(source).ravel()))
     if path.reflected:
         parts.append(reflected_rays(medium, end))
     if path.diffracted and end < index["bottom"]:
@@ -82,13 +106,13 @@ def _rays(path: RayPath, shells: Mapping[str, Shells], index: Mapping[str, int])
 
 def _diving_fan(
     path: RayPath,
-    by_wave: Mapping[str, Rays],
+    rays: Rays,
+    descents: Mapping[str, tuple[Floats, Floats]],
     shells: Mapping[str, Shells],
     core: int,
     focus: np.ndarray,
 ) -> Fan:
-    rays, medium, source = by_wave[path.wave], shells[path.wave], shells[path.rises_as or path.wave]
-    descents = {wave: shells[wave].descend(each.p, each.last) for wave, each in by_wave.items()}
+    medium, source = shells[path.wave], shells[path.rises_as or path.wave]
     angle, time = descents[path.wave]
     whole = np.stack([rays.boundary_arc, rays.boundary_arc * rays.p])
     for wave, (angles, times) in descents.items():

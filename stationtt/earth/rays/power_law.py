@@ -19,6 +19,8 @@ _VELOCITY_TOLERANCE = 6e-6
 _MOST_IN_LAYER, _MOST_ADDED = 150, 900
 # Just under a boundary, the reach of a level ray grows as the root of the depth.
 _UNDER_BOUNDARY_KM = np.array([0.02, 0.1, 0.3, 0.8, 2.0, 4.5])
+# Neighbouring rays turn at like depths, so a few at a time are spared the shells below.
+_RAYS_AT_ONCE = 96
 _ABOVE_SEA_KM = np.array([0.02, 0.1, 0.3, 0.8, 1.5, 2.5, 4.0, 6.5, MAX_HEIGHT_KM])
 
 
@@ -69,12 +71,16 @@ class Shells:
 
         A ray goes no further than its turning point or the bottom of its ``last`` shell.
         """
-        count = int(last.max()) + 1
-        entered = np.arange(count)[:, None] <= last
-        totals = np.zeros((2, count + 1, len(p)))
-        np.cumsum(self.cross(slice(count), p) * entered, axis=1, out=totals[:, 1:])
-        angle, time = totals - totals[:, [self.index(0.0)]]
-        return angle, time
+        totals = np.empty((2, int(last.max()) + 2, len(p)))
+        totals[:, 0] = 0
+        for start in range(0, len(p), _RAYS_AT_ONCE):
+            rays = slice(start, start + _RAYS_AT_ONCE)
+            count = int(last[rays].max()) + 1
+            crossed = self.cross(slice(count), p[rays]) * (np.arange(count)[:, None] <= last[rays])
+            np.cumsum(crossed, axis=1, out=totals[:, 1 : count + 1, rays])
+            totals[:, count + 1 :, rays] = totals[:, [count], rays]
+        totals -= totals[:, [self.index(0.0)]]
+        return totals[0], totals[1]
 
 
 def vertical_slowness(eta: Floats, p: Floats) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from stationtt.earth.depths import MAX_DEPTH_KM
 from stationtt.earth.geometry import EARTH_RADIUS_KM, Floats
 from stationtt.earth.phases import PATHS, traced_name
-from stationtt.earth.rays.fans import fans
+from stationtt.earth.rays.fans import Descents, fans
 from stationtt.earth.rays.mesh import RayMesh
 from stationtt.earth.rays.power_law import Shells
 from stationtt.earth.rays.velocity_model import VelocityModel
@@ -35,10 +35,11 @@ class RayTraced(TravelTimes):
             ).strip()
         self._phases = tuple(name for name, path in PATHS.items() if path.exists_in(model))
         self._meshes: dict[str, RayMesh] = {}
+        self._shared: Descents | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         # Tracing again is quicker than sending the rays to another process.
-        return {**self.__dict__, "_meshes": {}}
+        return {**self.__dict__, "_meshes": {}, "_shared": None}
 
     @property
     def phases(self) -> tuple[str, ...]:
@@ -71,9 +72,20 @@ class RayTraced(TravelTimes):
             focus = np.arange(
                 shallow if max(focus[-1], mesh.focus[-1]) < shallow else len(levels) - 1
             )
-        traced = fans(PATHS[phase], self.shells, self.model.boundaries(), focus)
+        traced = fans(
+            PATHS[phase], self.shells, self.model.boundaries(), focus, self._shared or Descents()
+        )
         mesh = self._meshes[phase] = RayMesh(levels, focus, traced)
         return mesh
+
+    def arrivals(
+        self, phase: ArrayLike, distance_deg: ArrayLike, depth_km: ArrayLike = 0.0
+    ) -> Arrivals:
+        self._shared = Descents()  # for this call only, since it may grow to 40 MB
+        try:
+            return super().arrivals(phase, distance_deg, depth_km)
+        finally:
+            self._shared = None
 
     def _arrivals(self, phase: str, distance_deg: Floats, depth_km: Floats) -> Arrivals:
         found = self._mesh(phase, depth_km)(np.radians(distance_deg), depth_km)

@@ -13,6 +13,7 @@ from stationtt.earth.references import named_reference
 from stationtt.earth.traveltimes import TravelTimes
 from stationtt.station.fit.residuals import working_depth
 from stationtt.station.phases.branches import likeliest_branch
+from stationtt.station_codes import Stations
 
 FALLBACK = "ak135"
 # A wave is strongest at its caustic, and is read up to 2° nearer, where ray theory has none.
@@ -46,12 +47,7 @@ class PhaseTimes:
 
     def columns(self, paths: pd.DataFrame) -> dict[str, Any]:
         """The columns of ``paths`` that change, then ``branch, against, phase_residual_s``."""
-        columns: dict[str, Any] = {}
-        if self.revised:
-            revised = pd.concat(self.revised)
-            for name, values in revised.items():
-                column = columns[str(name)] = paths[name].array.copy()
-                column[revised.index.to_numpy()] = values.to_numpy()
+        columns = _changed(paths, self.revised)
         residual = np.full(len(paths), np.nan)
         for group in self.groups:
             residual[group.row] = group.residual_s
@@ -60,6 +56,14 @@ class PhaseTimes:
             "against": _labels(len(paths), self.groups, [each.against for each in self.groups]),
             "phase_residual_s": residual,
         }
+
+
+def _changed(paths: pd.DataFrame, revised: list[pd.DataFrame]) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for name, values in pd.concat(revised).items() if revised else ():
+        column = columns[str(name)] = paths[name].array.copy()
+        column[values.index.to_numpy()] = values.to_numpy()
+    return columns
 
 
 def _labels(count: int, groups: Sequence[Timed], labels: Sequence[str]) -> pd.Categorical:
@@ -82,36 +86,52 @@ def can_be_timed(name: str, reference: TravelTimes) -> bool:
 
 
 def time_phases(
-    readings: pd.DataFrame,
-    paths: pd.DataFrame,
-    reference: TravelTimes,
-    corrections: bool,
-    station: np.ndarray | int = 0,
+    readings: pd.DataFrame, paths: pd.DataFrame, reference: TravelTimes, corrections: bool
 ) -> PhaseTimes:
-    """``paths`` has ``residual_columns``; ``station`` numbers each row's, if there are several."""
+    """Of one station. ``paths`` has ``residual_columns``."""
     rays = _Rays(readings, paths, reference, corrections)
-    rows = _rows_by_name(readings["phase"], np.isfinite(rays.distance_deg), reference)
-    renamed = np.zeros(len(paths), bool)
+    groups: list[Timed] = []
+    revised = []
+    for phase, rows, anew in _named(rays, 0):
+        time = paths["reference_time_s"].to_numpy()[rows]
+        if anew.any():
+            revised.append(rays.residual_columns(phase, rows[anew]))
+            time[anew] = revised[-1]["reference_time_s"]
+        groups += rays.timed(phase, rows, time)
+    return PhaseTimes([group for group in groups if len(group)], revised)
+
+
+def with_branches(
+    readings: pd.DataFrame, paths: pd.DataFrame, reference: TravelTimes, corrections: bool
+) -> pd.DataFrame:
+    """``residual_columns`` of any stations, revised as in ``time_phases``."""
+    rays = _Rays(readings, paths, reference, corrections)
+    named = _named(rays, Stations(readings).number)
+    revised = [
+        rays.residual_columns(phase, rows[anew]) for phase, rows, anew in named if anew.any()
+    ]
+    return paths.assign(**_changed(paths, revised))
+
+
+def _named(
+    rays: "_Rays", station: np.ndarray | int
+) -> Iterator[tuple[Phase, np.ndarray, np.ndarray]]:
+    """Each phase or branch, its rows, and which of them ``residual_columns`` timed otherwise."""
+    reference, count = rays.reference, len(rays.distance_deg)
+    rows = _rows_by_name(rays.readings["phase"], np.isfinite(rays.distance_deg), reference)
+    renamed = np.zeros(count, bool)
     for bare in [name for name in rows if _needs_branch(record_of(name), reference)]:
         renamed[rows[bare]] = True
-        rows |= rays.by_branch(PHASES[bare], rows, np.broadcast_to(station, len(paths)))
+        rows |= rays.by_branch(PHASES[bare], rows, np.broadcast_to(station, count))
         del rows[bare]
     for phase in [record for name in rows if (record := record_of(name)).nearer_as]:
         moved = rays.short_of(phase, rows[phase.name])
         renamed[moved] = True
         rows[phase.name] = np.setdiff1d(rows[phase.name], moved, assume_unique=True)
         rows[phase.nearer_as] = np.union1d(rows.get(phase.nearer_as, moved), moved)
-
-    groups: list[Timed] = []
-    revised = []
     for name in [*(name for name in PHASES if name in rows), *sorted(rows.keys() - PHASES.keys())]:
-        phase, own = record_of(name), rows[name]
-        time = paths["reference_time_s"].to_numpy()[own]
-        if (anew := renamed[own] | phase.goes_long_way).any():
-            revised.append(rays.residual_columns(phase, own[anew]))
-            time[anew] = revised[-1]["reference_time_s"]
-        groups += rays.timed(phase, own, time)
-    return PhaseTimes([group for group in groups if len(group)], revised)
+        phase = record_of(name)
+        yield phase, rows[name], renamed[rows[name]] | phase.goes_long_way
 
 
 def _rows_by_name(
