@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from stationtt.output.names import letters_of
-from stationtt.report.page import Beside, Block, Details, Page, Plot, Section, Table
+from stationtt.report.page import Block, Details, Page, Plot, Section, Table
 
 #: A table with more rows folds.
 LONG_ROWS = 16
@@ -98,13 +98,13 @@ class Layout:
     def _chapter(self, section: Section, label: str) -> Chapter:
         placed = [
             replace(self._place(block, section.appendix or _folds(block)), folded=_folds(block))
-            for whole in section.blocks
-            for block in _long_ones_apart(whole)
+            for block in section.blocks
+            if not isinstance(block, Details) or block.blocks
         ]
         return Chapter(section, label, placed)
 
     def _place(self, block: Block, in_appendix: bool) -> Placed:
-        if isinstance(block, Beside | Details):
+        if isinstance(block, Details):
             return Placed(block, children=[self._place(b, in_appendix) for b in block.blocks])
         if not isinstance(block, Table | Plot):
             return Placed(block)
@@ -119,11 +119,3 @@ def _folds(block: Block) -> bool:
             min(len(block.frame), block.max_rows) > LONG_ROWS if block.fold is None else block.fold
         )
     return isinstance(block, Details)
-
-
-def _long_ones_apart(block: Block) -> list[Block]:
-    """What folds cannot stand beside another block; an empty group is nothing."""
-    if isinstance(block, Beside):
-        short = [each for each in block.blocks if not _folds(each)]
-        return [Beside(short)] * bool(short) + [each for each in block.blocks if _folds(each)]
-    return [] if isinstance(block, Details) and not block.blocks else [block]

@@ -64,13 +64,6 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Beside:
-    """Small tables or lists side by side, as far as there is room."""
-
-    blocks: Sequence["Block"]
-
-
-@dataclass(frozen=True)
 class Details:
     """Blocks folded under a title on screen. In print they go to the appendix."""
 
@@ -78,7 +71,7 @@ class Details:
     blocks: Sequence["Block"]
 
 
-Block = str | Note | Items | Files | Table | Plot | Beside | Details
+Block = str | Note | Items | Files | Table | Plot | Details
 
 
 @dataclass(frozen=True)
@@ -136,13 +129,13 @@ class Page:
 
     @property
     def blocks(self) -> Iterator[Block]:
-        """Those of all sections, out of their groups and folds."""
+        """Those of all sections, out of their folds."""
         return flattened([block for section in self.sections for block in section.blocks])
 
 
 def flattened(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
-        if isinstance(block, Beside | Details):
+        if isinstance(block, Details):
             yield from flattened(block.blocks)
         else:
             yield block

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from stationtt.report import html, writing
 from stationtt.report.figures import mark_readings, panels
-from stationtt.report.page import Beside, Details, Finding, Page, Plot, Section, Table, write_page
+from stationtt.report.page import Details, Finding, Page, Plot, Section, Table, write_page
 
 ODD = '</script></style><img src="x" onerror="alert(1)"><!--&amp;'
 READINGS = pd.DataFrame(
@@ -73,7 +73,7 @@ def report(tmp_path_factory):
             ],
         ),
         Section("Late", ["Closing words."], appendix=True),
-        Section("Alone", [Beside([narrow, narrow]), "x" * 300], own_page=True),
+        Section("Alone", [narrow, narrow, "x" * 300], own_page=True),
         Section("After", ["Filler. " * 400]),
     ]
     page = Page(
