@@ -49,11 +49,7 @@ _FALSE: dict[str, Any] = {
 }
 
 
-def crust_findings(velocities: pd.DataFrame, validation: pd.DataFrame, noun: str) -> Iterator[str]:
-    return map(str, ranked_crust_findings(velocities, validation, noun))
-
-
-def ranked_crust_findings(
+def crust_findings(
     velocities: pd.DataFrame, validation: pd.DataFrame, noun: str
 ) -> Iterator[Finding]:
     """A headline only where the crust predicts best; else its velocities may be the sectors'."""
@@ -62,7 +58,7 @@ def ranked_crust_findings(
         rows = [row for row in known if row.phase == phase]
         values = (f"{velocity_text(r)} km/s over {r.crust}" for r in rows)
         miss = {r.model: r.median_miss_percent for r in validation.itertuples() if r.phase == phase}
-        text, rank = f"({counted(rows[0].n, 'reading')}).", Rank.DETAIL
+        text, rank = f"(± one standard error; {counted(rows[0].n, 'reading')}).", Rank.DETAIL
         if "crust" in miss:
             text += (
                 f" For unseen source regions, the crust misses its travel time by a median of"
@@ -119,10 +115,11 @@ def crust_blocks(
         frame = crossed(misses, "phase", models, misses["median_miss_percent"])
         more += table_block(frame, caption, "velocity_validation", 1)
     dispersion = tables["crust_dispersion"]
-    if dispersion.duplicated(["phase", "crust"]).any():
+    if by_period := bool(dispersion.duplicated(["phase", "crust"]).any()):
         caption = "Group velocity against period for each crust, with 95% intervals."
         more.append(Plot("crust-dispersion", partial(_dispersion_figure, dispersion), caption))
-    return blocks + [Details("The crust on unseen regions, and by period", more)] * bool(more)
+    ways = ["on unseen regions"] * bool(len(misses)) + ["by period"] * by_period
+    return blocks + [Details(f"The crust {', and '.join(ways)}", more)] * bool(more)
 
 
 def _crust_figure(waves: Mapping[str, JudgedPaths], table: pd.DataFrame, marked: bool) -> Figure:

@@ -62,9 +62,10 @@ def write_survey(
         subtitle=f"By the method of Båth (1947), against {against}.",
         findings=[
             *_findings(stations, against),
-            *_network_findings(context, stations),
+            *_network_findings(context),
             *_surest_contrast(tables["quadrants"]),
             *(f"Pooled over the stations, {sentence}" for sentence in pooled),
+            *_network_offer(context, stations),
         ],
         summary=_map(rows, against),
         cautions=list(_cautions(stations, failures)),
@@ -112,7 +113,7 @@ def _findings(stations: pd.DataFrame, against: str) -> Iterator[str]:
         )
 
 
-def _network_findings(context: SurveyContext, stations: pd.DataFrame) -> Iterator[str]:
+def _network_findings(context: SurveyContext) -> Iterator[str]:
     if network := context.network:
         controlled = int((network.event_terms["reason"] == "").sum())
         yield (
@@ -120,7 +121,10 @@ def _network_findings(context: SurveyContext, stations: pd.DataFrame) -> Iterato
             f" find them. The network controls {controlled:,} of"
             f" {counted(len(network.event_terms), 'event')}. The datum is that {network.datum}."
         )
-    elif _well_recorded(stations)["station"].nunique() > FEWEST_OTHERS:
+
+
+def _network_offer(context: SurveyContext, stations: pd.DataFrame) -> Iterator[str]:
+    if not context.network and _well_recorded(stations)["station"].nunique() > FEWEST_OTHERS:
         yield (
             "Where these stations read the same events, --network would take the errors of the"
             " origins out of their times and terms."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stationtt.earth.phases import SURFACE_WAVES
+from stationtt.report.layout import LONG_ROWS
 from stationtt.report.page import Table
 from stationtt.report.wording import dash
 from stationtt.station.samples import STUDIED_PHASES
@@ -34,6 +35,8 @@ def station_lists(
 ) -> Iterator[Table]:
     """``stations`` is ``ranked``, with a ``link`` each; ``waves`` is ``surface_waves``."""
     phases = [phase for phase in STUDIED_PHASES if (stations["phase"] == phase).any()]
+    # All alike, or the least recorded phases alone would stand in the printed page.
+    folded = bool(stations["phase"].value_counts().max() > LONG_ROWS)
     for phase in phases:
         rows = stations[stations["phase"] == phase]
         shown = rows[rows["listed"]]
@@ -47,7 +50,7 @@ def station_lists(
             columns = _residual_columns(shown, sectors)
             caption = (
                 f"Mean residual of {phase} against {against} in s. The means by direction have n in"
-                " brackets."
+                " brackets. The s.e. takes the events as independent."
             )
         caption += " σ is about the station's own curve. Blank cells are not determined."
         if len(shown) < len(rows):
@@ -60,6 +63,7 @@ def station_lists(
             max_rows=len(shown),
             sortable=True,
             links=shown["link"].tolist(),
+            fold=folded,
             unfolded=phase == phases[0],
             anchors=shown["anchor"].tolist(),
         )

@@ -10,6 +10,7 @@ import pandas as pd
 from stationtt.earth.references import reference_title
 from stationtt.report.page import Block, Table
 
+_SMALL_S = 1.0
 _HEADINGS = {
     "quantity": "Quantity",
     "difference": "Difference",
@@ -53,6 +54,11 @@ def spans(table: pd.DataFrame, low: str, high: str, places: int = 1) -> list[str
 def second_places(error_s: float) -> int:
     """The decimals that a time with this standard error deserves."""
     return 1 if abs(error_s) >= 0.5 else 3 if abs(error_s) < 0.005 else 2
+
+
+def is_telling(value_s: float, half_s: float) -> bool:
+    """Whether a time with this half of a 95% interval is shown, or is shown to be small."""
+    return bool(half_s < max(abs(value_s), _SMALL_S))
 
 
 def velocity_places(error_km_s: float) -> int:
@@ -132,6 +138,12 @@ def comparison_frame(table: pd.DataFrame) -> pd.DataFrame:
     depth = table["against_depth_km"].map("\n{:g}\N{NO-BREAK SPACE}km".format).where(several, "")
     headings = table["phase"] + "\n" + short + depth
     return crossed(table, "distance_deg", headings, table["difference_s"])
+
+
+def filled(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that are blank throughout."""
+    cells = frame.to_numpy(object, na_value="")
+    return frame.loc[:, (cells != "").any(axis=0)]
 
 
 def table_block(

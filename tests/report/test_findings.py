@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,9 @@ from stationtt.options.study import AnalyzeOptions
 from stationtt.output.csv import write_csv
 from stationtt.report.page import Note, Plot, flattened
 from stationtt.report.station.contents import MOST_HEADLINES, Story
+from stationtt.report.station.finding import Rank
+from stationtt.report.station.sections import depth as depth_section
+from stationtt.report.station.sections import network
 from stationtt.report.station.sections.sphere import sphere_figure, spheres
 from tests.station.registers import register
 from tests.station.test_differences import two_sides
@@ -214,3 +218,59 @@ def test_livingston_leads_with_its_fast_quadrant_and_its_crust(samples):
     assert "over continent" in second
     assert not any("σ" in sentence for sentence in headlines(story))
     assert numbers("paths that are #% oceanic", words(story, "Quadrant SW"))[0] > 70
+
+
+def test_makanchi_is_told_how_close_its_quadrants_lie_and_why_that_is_no_test(samples):
+    files = [samples / f"isc-2010-{part}.isf" for part in "abc"]
+    readings = stationtt.read(files, stations=samples / "isc-stations.txt", station="MKAR")
+    study = study_of(readings)
+    story = Story(study)
+    (within,) = numbers("3 quadrants with 5 readings of P lie within # s", headlines(story)[0])
+    assert within == round(study.quadrant_differences["difference_s"].abs().max(), 2)
+    assert story.cautions[0].startswith("56 of the 84 events lie in one source region (Bonin")
+    assert "only 3 source regions, as a sequence" in words(story, "Quadrant NE")
+    assert "oceanic share" in words(story, "Quadrant SE")
+
+
+def test_a_region_with_most_of_the_events_is_named():
+    for crowded in (25, 35):
+        distance = np.r_[np.linspace(20, 95, 30), np.full(crowded, 62.0)]
+        azimuths = np.r_[np.arange(30) * 31 % 80, [250] * crowded] + 5
+        told = " ".join(Story(study_of(register(distance, ["P"], azimuths=azimuths))).cautions)
+        assert ("35 of the 65 events lie in one source region" in told) == (crowded == 35)
+        assert bool(told) == (crowded == 35)
+
+
+@pytest.mark.parametrize(
+    ("delay_s", "half_s", "leads"), [(2.5, 8.4, False), (-2.5, 1.5, True), (0.1, 0.4, True)]
+)
+def test_a_station_term_leads_only_if_it_is_shown_or_small(monkeypatch, delay_s, half_s, leads):
+    monkeypatch.setattr(network, "_p_wave", lambda study: ([], []))
+    term = {"delay_s": delay_s, "high_s": delay_s + half_s, "n": 23, "against": "ak135"}
+    study = SimpleNamespace(
+        network=True,
+        event_terms=pd.DataFrame({"reason": [""], "subnetwork": 0}),
+        depth_delay=pd.DataFrame([term | {"depth_n": 0, "reason": "no depth"}]),
+    )
+    (found,) = (each for each in network.findings(study) if "Apart from depth" in each.lead)
+    assert (found.rank < Rank.DETAIL) == leads
+    way = "late" if delay_s > 0 else "early"
+    assert numbers(f"P comes # s {way} (95%: ± # s", str(found)) == [abs(delay_s), half_s]
+
+
+def test_the_catalogue_contradicts_only_the_depths_that_exclude_it():
+    depth = pd.DataFrame({"phase": ["P", "S"], "depth_km": [18, 34], "low_km": [9, 24]})
+    depth = depth.assign(high_km=[29, 47], catalogue_depth_km=21.0, catalogue_n=20)
+    (text,) = depth_section.findings(SimpleNamespace(depth=depth, network=None))
+    assert "mean of 21 km contradicts for S." in text
+
+
+def test_periods_with_only_surface_waves_are_compared_by_velocity():
+    distance = np.tile(np.linspace(20, 85, 40), 2)
+    readings = register(distance, ["P"], azimuths=np.arange(80) * 31 % 360)
+    seconds = distance * KM_PER_DEG / np.repeat([3.9, 4.0], 40)
+    seconds += np.random.default_rng(0).normal(0, 10, 80)
+    readings["arrival_time"] = readings["origin_time"] + pd.to_timedelta(seconds.round(), unit="s")
+    split = f"{readings['origin_time'][40]:%Y-%m-%d}"
+    story = Story(study_of(readings.assign(phase="L", reported_phase="L"), split=split))
+    assert numbers("is # km/s for L", headlines(story)[0]) == pytest.approx([0.1], abs=0.02)

@@ -162,15 +162,16 @@ def _curves(study: Study) -> Pieces:
 def _directions(study: Study) -> Pieces:
     sectors, tests = study.sectors, study.quadrant_tests
     edges = listed(f"{edge:g}°" for edge in sectors.edges_deg)
-    yield f" Back-azimuths were divided at {edges} into {counted(len(sectors), sectors.noun)}"
-    if tests["p_value"].notna().any():
-        yield ", which were compared by an analysis of variance within bands of distance"
-    yield "."
+    if len(sectors) > 1:
+        yield f" Back-azimuths were divided at {edges} into {counted(len(sectors), sectors.noun)}"
+        if tests["p_value"].notna().any():
+            yield ", which were compared by an analysis of variance within bands of distance"
+        yield "."
     if study.quadrant_differences["difference_s"].notna().any():
-        yield (
-            " The difference between two of them was fitted together with a broken line in"
-            " distance, and its 95% interval widened by Bonferroni's bound for the number of pairs."
-        )
+        yield " The difference between two of them was fitted with a broken line in distance"
+        if study.quadrant_differences["low_s"].notna().any():
+            yield ", and its 95% interval widened by Bonferroni's bound for the number of pairs"
+        yield "."
     if study.quadrants["clustered_low_s"].notna().any():
         yield " Clustered errors come from a jackknife over Flinn–Engdahl regions"
         yield Work.cited_as(_REGIONS)
@@ -199,7 +200,7 @@ def _depth_and_clock(study: Study) -> Pieces:
         yield from _named(named_reference("jb"))
         yield "."
     if not study.clock.attrs.get("reason"):
-        yield " Steps and drifts of the clock were sought in the residuals of P."
+        yield " Steps and drifts of the clock were sought in the residuals of the first arrivals."
 
 
 def _surface_waves(study: Study) -> Pieces:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stationtt.earth.references import reference_title
 from stationtt.report.paper.latex import PaperTable
+from stationtt.report.station.sections.along_path import SHELL_METHODS
 from stationtt.report.wording import dash, minutes_seconds, number
 from stationtt.station.samples import has_surface_wave
 from stationtt.station.study import Study
@@ -245,7 +246,7 @@ def _shells(study: Study) -> Iterator[PaperTable]:
     table.reason = "no shell is resolved" if len(study.shells) else table.reason
     for row in (row for row in _records(study.shells) if row.resolved):
         key = (row.phase, row.method, row.from_deg, row.to_deg)
-        stub = [row.phase, row.method, f"{row.from_deg:g}–{row.to_deg:g}"]
+        stub = [row.phase, SHELL_METHODS[row.method], f"{row.from_deg:g}–{row.to_deg:g}"]
         table.add(key, stub, "", {row.quadrant: _velocity(row)})
     yield table
 

@@ -35,7 +35,8 @@ def residual_table(study: Study) -> Table:
     rows: list[Any] = list(study.quadrants.itertuples())
     rows = [row for row in rows if not has_surface_wave(row.quantity)]
     frame = _means(rows, "quantity", (row.quantity for row in rows))
-    return Table(frame, _MEANS.format(study.reference.name))
+    caption = _MEANS if "σ" in frame else "The mean residual against {} (n), in s."
+    return Table(frame, caption.format(study.reference.name))
 
 
 def best_recorded(stations: pd.DataFrame, quadrants: pd.DataFrame, count: int) -> Table:

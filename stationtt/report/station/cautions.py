@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from stationtt.earth.flinn_engdahl import region_names
 from stationtt.earth.geometry import KM_PER_DEG, distance_azimuth
-from stationtt.report.wording import counted
+from stationtt.report.station.plotted import path_column
+from stationtt.report.wording import counted, region_title
 from stationtt.station.study import Study
 
 _NOTABLE_MOVE_KM = 5.0
 _NOTABLE_SHARE = 0.1
+_FEWEST_FOR_CHIEF = 10
 
 
 def cautions(study: Study) -> Iterator[str]:
@@ -36,6 +39,7 @@ def cautions(study: Study) -> Iterator[str]:
             f"There is no correction for ellipticity for {counted(unplaced, 'event')} without an"
             " epicentre."
         )
+    yield from _chief_region(study)
     suspects = study.suspects[study.suspects["suspicion"] != ""]
     if len(suspects):
         causes = suspects["suspicion"].str.split(":").str[0].value_counts()
@@ -45,3 +49,17 @@ def cautions(study: Study) -> Iterator[str]:
         yield f"Some readings look false, and are listed in suspects.csv: {found}.{harm}"
     if repairs := int((readings["repair"] != "").sum()):
         yield f"As asked, {counted(repairs, 'reading')} had the time or the name repaired."
+
+
+def _chief_region(study: Study) -> Iterator[str]:
+    """A local station has only one or two regions to see, which is no news."""
+    regions = path_column(study, "region")[study.event_rows]
+    if len(regions) < _FEWEST_FOR_CHIEF or study.fit.curves.step_deg < 1:
+        return
+    counts = np.bincount(regions.clip(0))
+    if counts.argmax() and counts.max() > len(regions) / 2:
+        (name,) = region_names(counts.argmax(keepdims=True))
+        yield (
+            f"{counts.max():,} of the {len(regions):,} events lie in one source region"
+            f" ({region_title(name)}), so the means and σ are chiefly that region's."
+        )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from stationtt.earth.references import reference_title
+from stationtt.report.station import plotted
 from stationtt.report.station.directions import Row, confounding, is_masked, size, turned
 from stationtt.report.wording import (
     counted,
@@ -83,7 +84,8 @@ def _why_not_compared(study: Study, name: str, comparisons: dict[str, list[Row]]
     index, noun = study.sectors.names.index(name), study.sectors.noun
     for phase in comparisons:
         sample = study.fit.phase(phase)
-        regions = sample.region[sample.sector == index]
+        own = sample.sector == index
+        regions = sample.region[own]
         if not len(regions):
             continue
         count, sources = counted(len(regions), "reading"), len(np.unique(regions))
@@ -91,6 +93,8 @@ def _why_not_compared(study: Study, name: str, comparisons: dict[str, list[Row]]
             why = f"it has only {count} of {phase}"
         elif sources < FEWEST_CLUSTERS:
             why = f"its {count} of {phase} come from only {counted(sources, 'source region')}"
+            if sources < len(np.unique(plotted.path_column(study, "region")[sample.row[own]])):
+                why += ", as a sequence that crosses a border counts once"
         else:
             why = f"no other has {FEWEST_CLUSTERS} source regions at like distances"
         yield f"Whether {name} is early or late against the other {noun}s is not determined: {why}."

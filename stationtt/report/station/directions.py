@@ -71,7 +71,7 @@ def findings(study: Study) -> Iterator[Finding]:
     overall = dict(zip(tests["quantity"], tests["clustered_p_value"], strict=True))
     alike: dict[str, list[Row]] = {}
     apart: dict[str, list[str]] = {}
-    differing = masked = 0
+    differing = masked = unsure = 0
     for phase, rows in pairs.items():
         tested = [row for row in rows if np.isfinite(row.p_value)]
         if hidden := [row for row in rows if is_masked(row)]:
@@ -86,9 +86,11 @@ def findings(study: Study) -> Iterator[Finding]:
             differing += 1
         elif tested and np.fmin(overall[f"{phase}-O"], clearest(tested).p_value) < SIGNIFICANCE:
             yield Finding(
-                f"The {study.sectors.noun}s may differ for {phase}, but no pair significantly. The"
-                f" clearest is {_pair(clearest(tested))}."
+                f"The clearest is {_pair(clearest(tested))}.",
+                Rank.DETAIL if differing or masked or unsure else Rank.RESULT,
+                f"No two {study.sectors.noun}s are shown to differ for {phase}, though some may.",
             )
+            unsure += 1
         elif tested and not hidden:
             alike[phase] = tested
             yield from _only_apparent(phase, tested)
@@ -222,7 +224,16 @@ def _not_determined(study: Study, phase: str, rows: list[Row]) -> Finding:
     elif few:
         why = f"A region's events err alike, so each side needs {FEWEST_CLUSTERS} source regions"
         why += f". For {phase}, {listed(few.values())}." if len(few) <= _MOST_NAMED else "."
+        if sizes := [abs(row.difference_s) for row in rows if np.isfinite(row.difference_s)]:
+            why += (
+                f" As they stand, the {len({side.quadrant for side in sides})} {noun}s with"
+                f" {FEWEST_COMPARED} readings of {phase} lie within {max(sizes):.2f} s of each"
+                " other at like distances."
+            ) * (len(sizes) == len(rows))
     else:
         why = "Distance and direction are confounded: no two of them share enough distances."
     lead = f"Whether the body waves differ between the {noun}s is not determined."
-    return Finding(why, Rank.RESULT, lead)
+    # With fewer events, the first page already says that there are no statistics.
+    return Finding(
+        why, Rank.RESULT if len(study.event_rows) >= FEWEST_COMPARED else Rank.DETAIL, lead
+    )

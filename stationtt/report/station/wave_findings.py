@@ -121,7 +121,8 @@ def _listed(rows: pd.DataFrame) -> str:
         parts = parts.loc[[parts["velocity_km_s"].idxmin(), parts["velocity_km_s"].idxmax()]]
         return f"between {_listed(parts)}"
     return listed(
-        f"{velocity_text(r)} ({r.quadrant})" for r in (parts if len(parts) else rows).itertuples()
+        f"{velocity_text(r)} ({r.quadrant if len(parts) else counted(r.n, 'reading')})"
+        for r in (parts if len(parts) else rows).itertuples()
     )
 
 

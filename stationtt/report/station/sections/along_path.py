@@ -15,7 +15,16 @@ from stationtt.report.station.axes import VELOCITY
 from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.station.polar_map import colour_key, draw_earth, draw_frame, wedge
 from stationtt.report.station.sections.velocities import velocity_cells
-from stationtt.report.wording import chance, counted, crossed, shown, span, spans, table_block
+from stationtt.report.wording import (
+    chance,
+    counted,
+    crossed,
+    filled,
+    shown,
+    span,
+    spans,
+    table_block,
+)
 from stationtt.station.study import Study
 from stationtt.station.surface.shells import LEAST_RESOLUTION, RESOLVED_ERROR
 
@@ -58,6 +67,7 @@ def sections(study: Study) -> Iterator[Section]:
             f"Velocity of {phase} in km/s in each shell, ± its standard error, with the resolution"
             " in square brackets."
         )
+        caption += " A dash is not determined." * bool(table["velocity_km_s"].isna().any())
         blocks.append(Table(frame.rename(columns={"from_deg": "From Δ (°)"}), caption, "shells", 0))
     if blocks:
         blocks.insert(
@@ -81,7 +91,7 @@ def sections(study: Study) -> Iterator[Section]:
     }
     caption = "The search for a single change of velocity along each direction, as at a coast."
     blocks += table_block(
-        shown(steps, "phase", "quadrant", "n", "distance_deg", **extra),
+        filled(shown(steps, "phase", "quadrant", "n", "distance_deg", **extra)),
         caption,
         "velocity_steps",
         {"Δ (°)": 0},

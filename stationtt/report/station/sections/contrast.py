@@ -26,6 +26,22 @@ def findings(study: Study) -> Iterator[Finding]:
         f" {r.second_n:,} and {r.first_n:,} events)"
         for r in rows.dropna(subset="low_s").itertuples()
     ]
+    waves = (
+        study.tables["contrast_surface_waves"].query("quadrant == 'all'").dropna(subset="low_km_s")
+    )
+    if not changes and len(waves):
+        changes = [
+            f"{number(r.change_km_s, 2, True)} km/s for {r.phase} (95%:"
+            f" {span(r.low_km_s, r.high_km_s, 2)}; {r.second_n:,} and {r.first_n:,} readings)"
+            for r in waves.itertuples()
+        ]
+        yield Finding(
+            f"is {listed(changes)}. These are plain path averages, which other paths or false"
+            " readings would change too.",
+            Rank.ANSWER,
+            f"The velocity, “{second}” minus “{first}”,",
+        )
+        return
     outcome = listed(changes) if changes else "not determined: too few comparable readings"
     # The user has asked for it, so it leads even if it is not determined.
     yield Finding(f"is {outcome}.", Rank.ANSWER, f"The mean residual, “{second}” minus “{first}”,")
@@ -55,12 +71,15 @@ def sections(study: Study) -> Iterator[Section]:
     blocks += table_block(shown(table, "quantity", "quadrant", **extra), caption, "contrast")
     table = study.tables["contrast_surface_waves"]
     extra = {
-        f"{first}:": table["first_km_s"],
-        f"{second}:": table["second_km_s"],
-        "Change": table["change_km_s"],
+        f"{label}:": [
+            f"{number(velocity, 2)} ({n})".strip()
+            for velocity, n in zip(table[f"{side}_km_s"], table[f"{side}_n"], strict=True)
+        ]
+        for side, label in [("first", first), ("second", second)]
     }
+    extra["Change"] = table["change_km_s"]
     extra["95% interval"] = spans(table, "low_km_s", "high_km_s", 2)
-    caption = "Path averages of the surface waves, in km/s."
+    caption = "Path averages of the surface waves, in km/s, with n in brackets."
     blocks += table_block(
         shown(table, "phase", "quadrant", **extra), caption, "contrast_surface_waves"
     )

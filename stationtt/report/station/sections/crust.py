@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from stationtt.report.crust import crust_blocks, ranked_crust_findings
+from stationtt.report.crust import crust_blocks, crust_findings
 from stationtt.report.figures import mark_readings, panels, thinned
 from stationtt.report.maps import OCEANIC_COLOUR
 from stationtt.report.page import Block, Details, Plot, Section
@@ -35,7 +35,7 @@ _FALSE: dict[str, Any] = {"ls": "", "marker": "x", "ms": 3, "mew": 0.5, "color":
 
 def findings(study: Study) -> Iterator[Finding]:
     tables = study.crust_velocities, study.velocity_validation
-    return ranked_crust_findings(*tables, study.sectors.noun)
+    return crust_findings(*tables, study.sectors.noun)
 
 
 def sections(study: Study) -> Iterator[Section]:

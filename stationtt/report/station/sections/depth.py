@@ -27,8 +27,10 @@ def findings(study: Study) -> Iterator[str]:
     catalogue, beside = first["catalogue_depth_km"], ""
     if first["catalogue_n"]:
         beside = f"; the catalogue's mean is {catalogue:.0f} km"
-        if not first["low_km"] <= catalogue <= first["high_km"]:
+        against = rows["phase"][(catalogue < rows["low_km"]) | (catalogue > rows["high_km"])]
+        if len(against):
             beside = f", which the catalogue's mean of {catalogue:.0f} km contradicts"
+            beside += f" for {listed(against)}" * (len(against) < len(rows))
     above = " A negative depth means that the times are late." if rows["depth_km"].min() < 0 else ""
     alike = (
         "The offset of the tables"
@@ -87,11 +89,10 @@ def sections(study: Study) -> Iterator[Section]:
             f" ({spans(joint, 'low_s', 'high_s')[0]}). Rock that delays S more than P still passes"
             " for a shallower focus."
         )
-    if (len(joint) and not study.network) or len(study.depth_by_distance):
-        caption = (
-            "Apparent depth, with 95% intervals, as far as the readings give it by distance and"
-            " against a common delay."
-        )
+    ways = ["by band of distance"] * bool(len(study.depth_by_distance))
+    ways += ["against a common delay"] * bool(len(joint) and not study.network)
+    if ways:
+        caption = f"Apparent depth {listed(ways)}, with 95% intervals."
         blocks.append(Plot("depth", partial(depth_figure, study), caption))
     yield Section("Mean focal depth", [Details("How the depth is found", blocks)])
 
@@ -114,6 +115,7 @@ def depth_figure(study: Study) -> Figure:
                 axes[0].axhline(catalogue, color="0.3", ls="--", lw=0.8, label="catalogue")
             )
         label(axes[0], DISTANCE, "Apparent depth (km)")
+        axes[0].set_xlim(bands["from_deg"].min() - 10, bands["from_deg"].max() + 20)
         axes[0].set_title("By distance")
         axes[0].invert_yaxis()
     if trade_off:

@@ -16,6 +16,7 @@ from stationtt.report.wording import (
     counted,
     dash,
     degrees,
+    filled,
     number,
     region_title,
     span,
@@ -58,7 +59,8 @@ def sections(study: Study) -> Iterator[Section]:
         draw = partial(sector_figure, study, index, rows)
         blocks: list[Block] = [
             *(" ".join(part) for part in (body, surface, further) if part),
-            _scope(study, place, rows, bool(surface)),
+            _scope(study, place, rows, surface)
+            + " A ± is one standard error." * any("±" in each for each in surface + further),
             Plot(f"quadrant-{name}", draw, sector_caption(study, index, len(rows))),
             *_region_blocks(study, index, rows),
             *_mean_blocks(study, name, means.get(name, [])),
@@ -67,13 +69,14 @@ def sections(study: Study) -> Iterator[Section]:
         yield Section(title, blocks, own_page=True)
 
 
-def _scope(study: Study, place: str, rows: np.ndarray, has_waves: bool) -> str:
+def _scope(study: Study, place: str, rows: np.ndarray, surface: list[str]) -> str:
     distance, ocean = plotted.path_column(study, "distance_deg")[rows], study.ocean_fraction[rows]
     text = f"The {place} have {counted(len(rows), 'usable event')}, at {degrees(distance)}."
     known = np.isfinite(ocean) & (distance > 0)
-    if known.any() and not has_waves:
+    if known.any() and not any("oceanic" in each for each in surface):
         share = np.average(ocean[known], weights=distance[known])
-        text += f" The oceanic share of the paths is {share:.0%}; none has a usable surface wave."
+        text += f" The oceanic share of the paths is {share:.0%}"
+        text += "." if surface else "; none has a usable surface wave."
     return text
 
 
@@ -132,8 +135,8 @@ def _mean_blocks(study: Study, name: str, means: list[Any]) -> list[Block]:
                 "Against the curve (n)": f"{number(own.mean_s, places, True)} ({own.n})",
                 "σ": number(own.sigma_s, places),
                 "σ/√n": number(own.sigma_over_root_n_s, places),
-                "95% interval": span(own.low_s, own.high_s, places),
-                "Clustered by region": span(own.clustered_low_s, own.clustered_high_s, places),
+                "95% if independent": span(own.low_s, own.high_s, places),
+                "95% clustered": span(own.clustered_low_s, own.clustered_high_s, places),
             }
         cells.append(line)
     used = dict.fromkeys(key for line in sorted(cells, key=len)[::-1] for key in line)
@@ -142,11 +145,10 @@ def _mean_blocks(study: Study, name: str, means: list[Any]) -> list[Block]:
     against += ["the station's own curve"] * ("σ" in used)
     caption = f"Mean residuals from {name} in s, against {' and '.join(against)}."
     if any(columns.get("σ", [])):
-        caption += " σ and the intervals are about the curve; a clustered one needs five regions."
+        caption += " σ and the intervals are about the curve; one clustered by region needs five."
     if any(has_surface_wave(quantity) for quantity, _ in found):
         caption += " As in Båth's tables, surface waves end at 90°, and some may be false."
-    frame = pd.DataFrame({key: values for key, values in columns.items() if any(values)})
-    return table_block(frame, caption, "quadrants")
+    return table_block(filled(pd.DataFrame(columns)), caption, "quadrants")
 
 
 def _band_blocks(name: str, bands: list[Any]) -> list[Block]:

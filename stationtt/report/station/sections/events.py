@@ -39,9 +39,10 @@ def findings(study: Study) -> Iterator[Finding]:
     years, distance = event_times(readings)[used].dt.year, readings["distance_deg"][used]
     period = "–".join(dict.fromkeys(f"{y:.0f}" for y in years.agg(["min", "max"]).dropna()))
     reach = " to ".join(dict.fromkeys(f"{d:.1f}°" for d in distance.agg(["min", "max"])))
+    verb = "is" if used.sum() == 1 else "are"
     yield Finding(
-        f"Of {counted(len(readings), 'reading')}, {used.sum():,} are used in Båth's tables, from "
-        f"{counted(len(study.event_rows), 'event')} at {reach}"
+        f"Of {counted(len(readings), 'reading')}, {used.sum():,} {verb} used in Båth's tables,"
+        f" from {counted(len(study.event_rows), 'event')} at {reach}"
         f"{f' in {period}' if period else ''}."
         + (f" Other results use {others:,} more." if others else ""),
         Rank.SCOPE,
@@ -59,7 +60,7 @@ def _few_events(study: Study) -> Finding:
     )
     where = f" Seen from the station: {'; '.join(found)}." if (found := list(places)) else ""
     return Finding(
-        f"The readings are listed, each with its residual.{where}",
+        f"The report lists the readings.{where}",
         Rank.WARNING,
         f"With only {counted(len(events), 'event')}, there are no statistics.",
     )

@@ -12,7 +12,7 @@ from stationtt.report.page import Block, Note, Plot, Section, Table
 from stationtt.report.station.axes import dots, sector_legend, zero_line
 from stationtt.report.station.finding import Finding, Rank
 from stationtt.report.station.sections.history import draw_history, episode_frame, episode_words
-from stationtt.report.wording import counted, number, shown, span, spans
+from stationtt.report.wording import counted, filled, number, shown, span, spans
 from stationtt.station.study import Study
 from stationtt.station.surface.magnitude_bias import GAIN
 
@@ -99,8 +99,7 @@ def sections(study: Study) -> Iterator[Section]:
         elif reason := gain.attrs.get("reason"):
             blocks.append(f"The gain is not followed through the years, since {reason}.")
     columns = {"Ms": events["ms"], "Reference Ms": events["reference_ms"], "Bias": events["bias"]}
-    frame = shown(events, "event_id", "quadrant", "distance_deg", "period_s", **columns)
-    frame = frame.dropna(axis=1, how="all")
+    frame = filled(shown(events, "event_id", "quadrant", "distance_deg", "period_s", **columns))
     caption = "Each event's Ms" + (", the earliest first." if len(events) > 1 else ".")
     places = {"Δ (°)": 1, "Period (s)": 1, "Ms": 2, "Reference Ms": 2, "Bias": 2}
     blocks.append(Table(frame, caption, "magnitudes", places, fold=len(frame) > 5))
@@ -115,7 +114,9 @@ def bias_figure(study: Study) -> Figure:
     points = events["backazimuth_deg"].to_numpy(), events["bias"].to_numpy()
     dots(axes[0], *points, study.sectors.index(points[0]), rows, size=3.2)
     zero_line(axes[0])
-    axes[0].set(xlim=(0, 360), xticks=range(0, 361, 90), xlabel="Back-azimuth (°)", ylabel="Bias")
+    axes[0].set(
+        xlim=(0, 360), xticks=range(0, 361, 90), xlabel="Back-azimuth (°)", ylabel="Bias of Ms"
+    )
     axes[0].locator_params("y", nbins=4)
     sector_legend(figure, study.sectors)
     if dated:

@@ -12,7 +12,7 @@ from stationtt.earth.references import reference_title
 from stationtt.report.figures import COLOURS, mark_readings, panels, thinned
 from stationtt.report.page import Block, Details, Note, Plot, Section, Table
 from stationtt.report.station.finding import Finding, Rank
-from stationtt.report.wording import counted, number, span
+from stationtt.report.wording import counted, is_telling, number, second_places, span
 from stationtt.station.body.scatter import FEWEST_FOR_SCATTER
 from stationtt.station.fit.selection import ORIGIN_ERROR
 from stationtt.station.samples import Sample
@@ -68,11 +68,15 @@ def findings(study: Study) -> Iterator[Finding]:
             Rank.WARNING,
         )
     for row in study.depth_delay.itertuples():
+        half = row.high_s - row.delay_s
+        places = second_places(half / 2)
+        basis = f"95%: ± {half:.{places}f} s; " * bool(np.isfinite(half))
         yield Finding(
-            f"Apart from depth, P is delayed by {number(row.delay_s, 2, True)} s (95%:"
-            f" {span(row.low_s, row.high_s, 2)}; n = {row.n:,}) against the network's stations and"
+            f"({basis}{counted(row.n, 'event')}) against the network's stations and"
             f" {reference_title(row.against)}.",
-            Rank.RESULT,
+            Rank.RESULT if is_telling(row.delay_s, half) else Rank.DETAIL,
+            f"Apart from depth, P comes {abs(row.delay_s):.{places}f} s"
+            f" {'late' if row.delay_s > 0 else 'early'}",
         )
         yield Finding(
             f"By {row.depth_from}, the mean depth of {counted(row.depth_n, 'event')} is"
@@ -146,5 +150,6 @@ def network_figure(study: Study) -> Figure:
     right.stairs(before, edges, fill=True, color="0.8", label="before")
     right.stairs(np.histogram(after, edges)[0], edges, color=COLOURS[0], lw=1.3, label="after")
     right.set(xlabel="Residual (s)", ylabel="Events")
-    right.legend(loc="upper right")
+    right.set_ylim(0, 1.15 * right.get_ylim()[1])
+    right.legend(loc="upper left", ncols=2, borderaxespad=0.1)
     return figure

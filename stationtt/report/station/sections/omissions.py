@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stationtt.report.page import Items, Section, Table
-from stationtt.report.wording import listed, shown, table_block
+from stationtt.report.wording import filled, listed, shown, table_block
 from stationtt.station.phases.screening import NOT_TIMED
 from stationtt.station.study import TABLES, Study
 
@@ -67,7 +67,7 @@ def left_out(study: Study) -> Iterator[Section]:
         )
         blocks.append(
             Table(
-                shown(table, "event_id", "phase", "distance_deg", **extra),
+                filled(shown(table, "event_id", "phase", "distance_deg", **extra)),
                 caption,
                 "suspects",
                 1,

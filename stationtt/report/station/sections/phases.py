@@ -71,16 +71,18 @@ def findings(study: Study) -> Iterator[Finding]:
             f"({row['n']:,} readings)"
             for _, row in told.iterrows()
         ]
-        text = f"The mean residual is {listed(means)}."
+        text = f"The mean residual, ± its standard error, is {listed(means)}."
         sharp = (told["high_s"] - told["mean_s"] < _WIDEST_HEADLINE_S).all()
         yield Finding(text, Rank.MINOR if sharp else Rank.DETAIL, "Phases beyond Båth's tables.")
     rows = _class_means(study).dropna(subset="low_s")
     rows = rows[(rows["phase"] == "P") & (rows["against"] == study.reference.name)]
     if (rows["depths"] != DEPTH_CLASSES[0]).any():
-        means = [f"{_mean(row)} for {row['depths']}" for _, row in rows.iterrows()]
+        means = [f"{_mean(row)} for {row['n']:,} {row['depths']}" for _, row in rows.iterrows()]
         yield Finding(
-            f"Against {study.reference_title}, P has a mean residual of {listed(means)} foci."
-            + " The classes also differ in their source regions." * (len(rows) > 1)
+            f"Against {study.reference_title}, the mean residual of P, ± its standard error, is"
+            f" {listed(means)} foci."
+            + " The classes also differ in their source regions."
+            * (len(rows) > 1)
         )
 
 

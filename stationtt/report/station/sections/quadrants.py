@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from stationtt.earth.station_terms import TERM_COLUMNS, harmonics
 from stationtt.report.page import Block, Details, Plot, Section, Table
 from stationtt.report.station.axes import dots, grid, zero_line
-from stationtt.report.station.directions import Row, later_first, size
+from stationtt.report.station.directions import Row, later_first
 from stationtt.report.station.plotted import FEWEST_IN_PANEL, has_directions
 from stationtt.report.station.sections.sphere import sphere_plot, spheres
 from stationtt.report.wording import (
@@ -20,6 +20,7 @@ from stationtt.report.wording import (
     number,
     second_places,
     shown,
+    span,
     spans,
     table_block,
 )
@@ -30,6 +31,7 @@ from stationtt.station.study import Study
 
 #: More sectors than these go down a table, and not across it.
 MOST_ACROSS = 6
+_MINUS = "\N{NO-BREAK SPACE}−\N{NO-BREAK SPACE}"
 
 
 def sections(study: Study) -> Iterator[Section]:
@@ -39,7 +41,7 @@ def sections(study: Study) -> Iterator[Section]:
     plots = [sphere_plot(study, sphere) for sphere in spheres(study)]
     pairs, velocities = _pair_blocks(study), _velocity_blocks(study)
     blocks: list[Block] = [*plots[:1], *(pairs or velocities)]
-    means = "Mean residual against {} in s, ± its standard error, with n in brackets."
+    means = "Mean residual against {} in s, ± its standard error for independent events (n)."
     published = table[table["against"] == study.reference.name]
     caption = means.format(study.reference_title)
     caption += " These mix direction with distance." * has_directions(study)
@@ -88,19 +90,25 @@ def _verdict(row: Row) -> str:
 
 
 def _pair_frame(rows: list[Row]) -> pd.DataFrame:
-    cells = []
+    cells, tested = [], [row for row in rows if np.isfinite(row.standard_error_s)]
+    # A pair without an error must not look more precise than those that have one.
+    largest = {
+        r.quantity: r.standard_error_s for r in sorted(tested, key=lambda r: r.standard_error_s)
+    }
     for each in rows:
         row = later_first(each, "difference_s" if np.isfinite(each.difference_s) else "raw_s")
-        places = second_places(row.standard_error_s)
+        error = row.standard_error_s
+        places = second_places(error if np.isfinite(error) else largest.get(row.quantity, error))
         verdict = "confounded" if row.confounded and not row.differs else _verdict(row)
         cells.append(
             [
                 dash(row.quantity),
-                f"{row.quadrant} − {row.other}",
+                f"{row.quadrant}{_MINUS}{row.other}",
                 f"{row.n}, {row.other_n}",
                 number(row.raw_s, places),
                 number(row.curve_s, places),
-                *size(row),
+                number(row.difference_s, places),
+                span(row.low_s, row.high_s, places),
                 verdict,
             ]
         )
@@ -111,7 +119,8 @@ def _pair_frame(rows: list[Row]) -> pd.DataFrame:
 def _velocity_blocks(study: Study) -> list[Block]:
     pairs = study.velocity_differences
     extra = {
-        "Pair": pairs["quadrant"] + " − " + pairs["other"],
+        "Pair": pairs["quadrant"] + _MINUS + pairs["other"],
+        "n": [f"{row.n}, {row.other_n}" for row in pairs.itertuples()],
         "Difference (km/s)": pairs["difference_km_s"],
         "95% interval": spans(pairs, "low_km_s", "high_km_s", 2),
         "Verdict": ["confounded" if r.confounded else _verdict(r) for r in pairs.itertuples()],

@@ -14,18 +14,18 @@ from stationtt.report.wording import (
     chance,
     counted,
     dash,
+    is_telling,
     listed,
     number,
     second_places,
     shown,
-    spans,
+    span,
 )
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.samples import BODY_WAVES
 from stationtt.station.study import Study
 
 _NOTABLY_FALSE = 0.05
-_SMALL_OFFSET_S = 1.0
 
 
 def overall(study: Study, against: str) -> pd.DataFrame:
@@ -77,7 +77,11 @@ def findings(study: Study) -> Iterator[Finding]:
 
 
 def _seconds(sigma_s: float) -> str:
-    return f"{sigma_s:.{2 if sigma_s < 0.995 else 1 if sigma_s < 50 else 0}f} s"
+    return f"{sigma_s:.{_places(sigma_s)}f} s"
+
+
+def _places(sigma_s: float) -> int:
+    return 2 if sigma_s < 0.995 else 1 if sigma_s < 50 else 0
 
 
 def offset_findings(study: Study) -> Iterator[Finding]:
@@ -91,8 +95,7 @@ def offset_findings(study: Study) -> Iterator[Finding]:
         size = f"{phase} comes {abs(row.mean_s):.{places}f} s {way}"
         count = counted(row.n, "reading")
         basis = f"(95%: ± {half:.{places}f} s; {count})" if np.isfinite(half) else f"({count} only)"
-        # An offset is news if it is shown, or if it is shown to be small.
-        if np.isfinite(row.clustered_high_s) and half < max(abs(row.mean_s), _SMALL_OFFSET_S):
+        if np.isfinite(row.clustered_high_s) and is_telling(row.mean_s, half):
             firm[phase] = size, basis
         else:
             plain = np.isfinite(half) and np.isnan(row.clustered_high_s)
@@ -124,8 +127,11 @@ def sections(study: Study) -> Iterator[Section]:
     table = overall(study, "curve").merge(study.normality[["quantity", "p_value"]])
     blocks: list[Block] = []
     if len(table):
+        rows = [(row, _places(row.sigma_s)) for row in table.itertuples()]
         extra = {
-            "95% interval of σ": spans(table, "sigma_low_s", "sigma_high_s"),
+            "σ (s)": [number(row.sigma_s, places) for row, places in rows],
+            "σ/√n (s)": [number(row.sigma_over_root_n_s, places + 1) for row, places in rows],
+            "95% interval of σ": [span(r.sigma_low_s, r.sigma_high_s, k) for r, k in rows],
             "Normality p": table["p_value"].map(chance),
         }
         caption = (
@@ -133,7 +139,7 @@ def sections(study: Study) -> Iterator[Section]:
             " for what it takes to fit the curve. A small p (Shapiro–Wilk) speaks against a normal"
             " distribution."
         )
-        frame = shown(table, "quantity", "n", "sigma_s", "sigma_over_root_n_s", **extra)
+        frame = shown(table, "quantity", "n", **extra)
         blocks.append(Table(frame, caption, "quadrants"))
     if frequency_quantities(study):
         caption = (

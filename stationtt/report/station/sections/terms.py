@@ -8,7 +8,7 @@ from stationtt.earth.references import reference_title
 from stationtt.earth.station_terms import TERM_COLUMNS
 from stationtt.report.page import Block, Details, Section, Table
 from stationtt.report.station.finding import Finding, Rank
-from stationtt.report.wording import chance, crossed, number, region_title, shown
+from stationtt.report.wording import chance, crossed, filled, number, region_title, shown
 from stationtt.station.body.terms import ERROR_COLUMNS
 from stationtt.station.body.validation import FOLDS, OWN_CURVE, OWN_TERMS
 from stationtt.station.study import Study
@@ -57,7 +57,8 @@ def sections(study: Study) -> Iterator[Section]:
             " region. First harmonics need 10 regions and no gap over 180°; second ones 20 regions"
             " and no gap over 90°."
         )
-        blocks.append(Table(shown(table, "phase", "n", **extra), caption, "station_terms", 0))
+        frame = filled(shown(table, "phase", "n", **extra))
+        blocks.append(Table(frame, caption, "station_terms", 0))
     more: list[Block] = []
     table = study.cross_validation
     if len(table):

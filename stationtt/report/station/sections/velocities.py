@@ -21,6 +21,7 @@ from stationtt.report.station.sections.quadrants import MOST_ACROSS
 from stationtt.report.station.wave_findings import METHODS
 from stationtt.report.wording import (
     crossed,
+    listed,
     number,
     shown,
     spans,
@@ -65,12 +66,10 @@ def sections(study: Study) -> Iterator[Section]:
             " delay in reading does not touch it. The path average is the plain total length over"
             " total time."
         ),
-        Plot(
-            "velocities",
-            partial(velocity_figure, study),
-            f"Velocity by {noun}, with 95% intervals.",
-        ),
     ]
+    if table["velocity_km_s"].count() > 1:
+        caption = f"Velocity by {noun}, with 95% intervals."
+        blocks.append(Plot("velocities", partial(velocity_figure, study), caption))
     robust = table.dropna(subset="false_share")
     if (robust["false_share"] >= 0.005).any():
         frame = crossed(robust, "phase", robust["quadrant"], 100 * robust["false_share"])
@@ -105,7 +104,8 @@ def sections(study: Study) -> Iterator[Section]:
             " all together."
         )
         blocks.append(Plot("dispersion", partial(dispersion_figure, study), caption))
-    title = "The three methods, Båth's Table 5, and velocity against period"
+    topics = ["The three methods"] + ["Båth's Table 5"] * bool(len(ratios))
+    title = listed(topics + ["velocity against period"] * bool(len(study.dispersion)))
     yield Section("Surface-wave velocity", [*chief, Details(title, blocks)])
 
 
