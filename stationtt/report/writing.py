@@ -6,13 +6,12 @@ from functools import cache, partial
 from pathlib import Path
 
 from stationtt.output.csv import write_tables
+from stationtt.output.memory import MANY_ROWS, release_memory
 from stationtt.report import figures, side_process
 from stationtt.report.figures import Image
 from stationtt.report.html import page_html
 from stationtt.report.page import Page
 
-# With more rows the figures are a small part of the time, and memory is what runs short.
-_MOST_ROWS_TO_FORK = 150_000
 _MOST_BYTES = 9_500_000
 
 
@@ -30,12 +29,17 @@ def write_files(page: Page, folder: Path, figure_format: str, also: Callable[[],
         also()
         html()
 
-    rows = sum(map(len, page.tables.values()))
-    if tasks and rows <= _MOST_ROWS_TO_FORK and side_process.is_possible():
+    # With many rows the figures are a small part of the time, and memory is what runs short.
+    large = sum(map(len, page.tables.values())) > MANY_ROWS
+    if tasks and not large and side_process.is_possible():
         drawn = side_process.run_shared(tasks, write_others)
     else:
         write_others()
-        drawn = [task() for task in tasks]
+        drawn = []
+        for task in tasks:
+            if large:
+                release_memory()
+            drawn.append(task())
     images = {plot.name: image for plot, image in zip(page.plots, drawn, strict=True)}
     content = html()(images).encode(errors="replace")
     if len(content) > _MOST_BYTES:

@@ -55,7 +55,7 @@ class JudgedPaths:
     def __len__(self) -> int:
         return len(self.paths)
 
-    def __getitem__(self, chosen: np.ndarray) -> "JudgedPaths":
+    def __getitem__(self, chosen: np.ndarray | slice) -> "JudgedPaths":
         return JudgedPaths(*[column[chosen] for column in vars(self).values()])
 
     @property
@@ -72,12 +72,13 @@ class JudgedPaths:
         """Slowness on a design of (path, coefficient), with errors clustered by source region."""
         weight = self.weight * (self.precision if precision is None else precision)
         rows = np.flatnonzero(self.probability > 1e-3)
-        design, values, weight = design[rows], self.slowness_s_km[rows], weight[rows]
+        design = design[rows]
+        values, weight = self.slowness_s_km[rows], weight[rows]
         found = clustered_fit(design, values, self.paths.region[rows], weight)
         # The error for as many independent readings as these are worth is the least allowed.
         freedom = max(self.weight.sum() - design.shape[1], 1)
         scatter = (weight * self.probability[rows]) @ (values - design @ found.coefficients) ** 2
-        inverse = pseudo_inverse((design.T * weight) @ design)[0]
+        inverse = pseudo_inverse(np.einsum("ri,r,rj->ij", design, weight, design))[0]
         least = np.sqrt(np.maximum(inverse.diagonal(), 0) * scatter / freedom)
         clustered = bool(np.isfinite(found.freedom))
         errors = np.fmax(found.errors, least)

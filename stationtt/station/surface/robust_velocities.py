@@ -34,7 +34,7 @@ def sector_rows(wave: RobustWave, sectors: Sectors) -> list[dict[str, object]]:
         return [{"n": int(each.sum()), "reason": wave.reason} for each in members]
     predicted, rows = wave.predicted_slowness(), []
     for member in members:
-        part = wave.judged[member]
+        part = wave.judged[slice(None) if member.all() else member]
         row = _path_average(part)
         if "reason" not in row:
             row["predicted_km_s"] = 1 / part.mean(predicted[member])
@@ -72,12 +72,13 @@ def _delay(wave: RobustWave) -> dict[str, object]:
         return {"reason": wave.reason or f"fewer than {_FEWEST_FOR_DELAY} readings are the wave"}
     paths = judged.paths
     typical_km = np.median(paths.length_km)
-    others = paths.sector[:, None] == np.unique(paths.sector)
+    columns = [typical_km / paths.length_km, *(paths.sector == np.unique(paths.sector)[:, None])]
     known = np.isfinite(paths.ocean_fraction)
     if known.any():
-        fraction = np.where(known, paths.ocean_fraction, np.median(paths.ocean_fraction[known]))
-        others = np.column_stack([others, fraction])
-    found = judged.regress(np.column_stack([typical_km / paths.length_km, others]))
+        columns.append(
+            np.where(known, paths.ocean_fraction, np.median(paths.ocean_fraction[known]))
+        )
+    found = judged.regress(np.column_stack(columns))
     delay, error, half = (
         each[0] * typical_km for each in (found.coefficients, found.errors, found.half_widths)
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from stationtt.earth.references import REFERENCES, named_reference, reference_title
 from stationtt.earth.traveltimes import TravelTimes
+from stationtt.output.memory import MANY_ROWS, release_memory
 from stationtt.readings import Provenance, is_simulated
 from stationtt.station.contrast import Contrast
 from stationtt.station.fit.fitting import Fit
@@ -30,7 +31,14 @@ def table(
     topic: str = "", in_summary: bool = False
 ) -> Callable[[Callable[[Any], pd.DataFrame]], Table]:
     def declare(method: Callable[[Any], pd.DataFrame]) -> Table:
-        declared = Table(method)
+        @wraps(method)
+        def worked_out(study: FittedStation) -> pd.DataFrame:
+            found = method(study)
+            if len(study.input) > MANY_ROWS:
+                release_memory()
+            return found
+
+        declared = Table(worked_out)
         declared.topic, declared.in_summary = topic, in_summary
         return declared
 
