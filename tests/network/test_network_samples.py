@@ -80,6 +80,15 @@ def test_a_step_of_the_clock_is_told_from_one_of_the_origin_times(bulletins):
     assert "ak135" in result.station_terms["datum"].iloc[0]
 
 
+def test_the_datum_tells_which_side_of_a_step_is_off(bulletins):
+    december = (bulletins["origin_time"].dt.month == 12) & (bulletins["station"] == "MKAR")
+    result = stationtt.analyze(
+        moved(bulletins, "arrival_time", 3.0 * december), "MKAR", network=True
+    )
+    (episode,) = result.clock.itertuples()
+    assert episode.end_time.month == 12 and episode.low_s < 3 < episode.high_s
+
+
 @pytest.mark.trial
 def test_a_local_network(samples):
     readings = stationtt.read(samples / "anza-2003.csv")

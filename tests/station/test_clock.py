@@ -83,6 +83,13 @@ def test_a_step_over_most_of_the_record_is_one_episode():
     assert study(late(readings, rows, 2)).clock["n"].tolist() == [90]
 
 
+@pytest.mark.parametrize(("step_s", "n", "found_s"), [(60, 110, 60), (-8, 110, -8), (3, 40, -3)])
+def test_most_of_the_record_is_at_fault_only_if_its_level_is_unsound(step_s, n, found_s):
+    readings = register(np.random.default_rng(2).uniform(30, 90, 150), ["P"])
+    (episode,) = study(late(readings, readings.index >= 40, step_s)).clock.itertuples()
+    assert episode.n == n and episode.low_s < found_s < episode.high_s
+
+
 def test_s_that_scatters_widely_gives_no_verdict():
     readings = simulate(Planted(phases=("P", "S"), clock=(10, 12, 2, 2), noise=0.1), 0)
     assert study(readings).clock["evidence"].tolist() == [clock.CONFIRMED]

@@ -8,11 +8,13 @@ from scipy import special
 
 from stationtt.earth.geometry import Floats
 from stationtt.station.body import history
+from stationtt.station.body.delay import own_residuals
 from stationtt.station.body.episodes import FEWEST_IN_EPISODE
 from stationtt.station.body.history import Episode
 from stationtt.station.fit.fitting import Fit
 from stationtt.station.fit.residuals import working_depth
 from stationtt.station.fit.selection import ORIGIN_ERROR
+from stationtt.station.origin_errors import OriginErrors
 from stationtt.station.results import result_table
 from stationtt.station.samples import shared_events
 
@@ -28,6 +30,8 @@ WITH_NETWORK = {
 CORRECTABLE = (*WITH_NETWORK, *WITH_NETWORK.values())
 _COLUMNS = history.episode_columns("_s")
 _ERRATIC_FLOOR_S = 2.0
+# What the ground under a station may delay P by; and that with the errors of tables and origins.
+_WIDEST_TERM_S, _WIDEST_LEVEL_S = 2.0, 5.0
 _DEEP_KM, _REGIONAL_DEG = 70.0, 20.0
 
 
@@ -38,16 +42,23 @@ class ClockHistory:
     episodes: pd.DataFrame
 
 
-def clock_history(fit: Fit, readings: pd.DataFrame) -> ClockHistory:
+def clock_history(
+    fit: Fit, readings: pd.DataFrame, network: OriginErrors | None = None
+) -> ClockHistory:
     paths = fit.selection.paths
     rows, residual = _first_arrivals(fit, readings)
+    if network:
+        # So that zero is on time by the network's datum, whatever the reference.
+        apart = residual - own_residuals(network, readings, rows)
+        residual = residual - np.median(apart[np.isfinite(apart)].tolist() or [0])
     time, depth = (readings[name].to_numpy()[rows] for name in ("arrival_time", "depth_km"))
     # Unknown depths have an offset of their own, which is no step on the day that depths begin.
     kind = np.select([np.isnan(depth), depth > _DEEP_KM], [1, 2]).astype(np.int8)
     kind[paths["distance_deg"].to_numpy()[rows] < _REGIONAL_DEG] += 3
     kind[(paths["curve"] != "P").to_numpy()[rows]] += 6
     points = history.dated_residuals(time, residual, paths, rows, kind)
-    found = history.find_history(points, _ERRATIC_FLOOR_S)
+    widest = _WIDEST_TERM_S if network else _WIDEST_LEVEL_S
+    found = history.find_history(points, _ERRATIC_FLOOR_S, widest)
     if found is None:
         series = result_table([], ["time", "p_s", "s_minus_p_s", "row"]).astype({"row": int})
         reason = f"too few first arrivals have a residual: {history.TOO_FEW}"

@@ -23,9 +23,9 @@ FROM_DEPTH_PHASES, FROM_S = "the network's pP and sP", "the network's S−P"
 _FEWEST_DEPTH_PHASES = 2
 
 
-def own_residuals(found: OriginErrors, readings: pd.DataFrame, sample: Sample) -> Floats:
+def own_residuals(found: OriginErrors, readings: pd.DataFrame, rows: np.ndarray) -> Floats:
     """Of the corrected times, against the model that the network used."""
-    own = readings.take(sample.row)
+    own = readings.take(rows)
     residuals = residual_columns(own, found.model, found.corrections)["residual_s"]
     return (residuals - own[ORIGIN_ERROR]).to_numpy()
 
@@ -33,7 +33,8 @@ def own_residuals(found: OriginErrors, readings: pd.DataFrame, sample: Sample) -
 def without_delay(found: OriginErrors, readings: pd.DataFrame, sample: Sample) -> Sample:
     """The times from the given origins, as a station without a delay would have read them."""
     error = readings[ORIGIN_ERROR].to_numpy()[sample.row]
-    return replace(sample, time_s=sample.time_s + error - own_residuals(found, readings, sample))
+    delay = own_residuals(found, readings, sample.row)
+    return replace(sample, time_s=sample.time_s + error - delay)
 
 
 def delay_table(
@@ -44,7 +45,7 @@ def delay_table(
     Those were computed for the catalogue's depths, and would only give them back.
     """
     columns = [*DEPTH_DELAY_COLUMNS, "depth_from", "depth_n", "reason"]
-    residuals = own_residuals(found, readings, p_wave)
+    residuals = own_residuals(found, readings, p_wave.row)
     p_wave, residuals = p_wave[np.isfinite(residuals)], residuals[np.isfinite(residuals)]
     if len(p_wave) < FEWEST_FOR_DEPTH:
         reason = f"fewer than {FEWEST_FOR_DEPTH} events with P are controlled by the network"

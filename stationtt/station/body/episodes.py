@@ -121,6 +121,11 @@ def find_spans(time: Floats, values: Floats, weight: Floats, prices: Prices) -> 
     return min(tried)[1]
 
 
+def spans_off(time: Floats, values: Floats, weight: Floats, prices: Prices) -> list[Span]:
+    """The episodes off the level zero. ``time`` is sorted."""
+    return _partition(_Sums(time - time.mean(), values, weight), prices)
+
+
 def inside(spans: list[Span], count: int) -> np.ndarray:
     mask = np.zeros(count, bool)
     for span in spans:

@@ -10,9 +10,7 @@ from stationtt.earth.geometry import Floats
 from stationtt.station.body import episodes
 from stationtt.station.body.episodes import Prices, Span
 from stationtt.station.body.joint_fit import JointFit
-from stationtt.station.body.path_effects import (
-    Residuals,
-)
+from stationtt.station.body.path_effects import Residuals
 from stationtt.station.body.scatter import mean_interval
 from stationtt.station.fit.discordance import robust_sigma
 
@@ -26,6 +24,7 @@ ONE_SOURCE = "unconfirmed: may be the source region"
 _QUIET_DAYS = 30.0
 _ERRATIC_SIGMAS = 4
 _MOST_ROUNDS = 4
+_LEAST_SOUND_SHARE = 0.1
 _EPOCH = np.datetime64("1970-01-01", "us")
 _DAY = np.timedelta64(1, "D")
 
@@ -82,8 +81,13 @@ def _sequences(day: Floats, region: np.ndarray) -> np.ndarray:
     return pd.factorize(sequence)[0].astype(np.int32)
 
 
-def find_history(points: Residuals, erratic_floor: float) -> History | None:
-    """None if the points are too few. A misfit under ``erratic_floor`` is never erratic."""
+def find_history(
+    points: Residuals, erratic_floor: float, widest_level: float = np.inf
+) -> History | None:
+    """None if the points are too few. A misfit under ``erratic_floor`` is never erratic.
+
+    A sound station's level is within ``widest_level`` of zero.
+    """
     sequences = points.sequence.max(initial=-1) + 1
     if len(points) < FEWEST_READINGS or sequences < FEWEST_SEQUENCES:
         return None
@@ -105,13 +109,36 @@ def find_history(points: Residuals, erratic_floor: float) -> History | None:
             break
         fit.take_out_paths()
         before = spans
-    # The search takes the paths as known. Only the joint fit tells what they could explain instead.
+    spans = _proven(fit, spans, prices)
+    if spans != before:
+        fit.take_out_paths()
+    if (level := _sounder_level(fit, spans, widest_level)) is not None:
+        spans = fit.search(prices, level)
+        fit.refit(spans)
+        spans = _proven(fit, spans, prices)
+        fit.take_out_paths()
+    return History(fit.values, _describe(fit, spans, erratic_floor))
+
+
+def _proven(fit: JointFit, spans: list[Span], prices: Prices) -> list[Span]:
+    """The search takes the paths as known. Only the joint fit tells what they could explain."""
     while spans and (profits := fit.profits(prices)).min() < 0:
         spans = [span for index, span in enumerate(spans) if index != profits.argmin()]
         fit.refit(spans)
-    if spans != before:
-        fit.take_out_paths()
-    return History(fit.values, _describe(fit, spans, erratic_floor))
+    return spans
+
+
+def _sounder_level(fit: JointFit, spans: list[Span], widest_level: float) -> float | None:
+    """The offset of a step that lies far nearer to zero than the rest, which is then at fault."""
+    usual = np.median(fit.kept.value - fit.model.shifts(fit.kept.day))
+    offsets = [
+        float(offset)
+        for span, offset in zip(spans, fit.model.offsets, strict=True)
+        if not span.drifts
+        and span.stop - span.start >= _LEAST_SOUND_SHARE * len(fit.kept)
+        and abs(usual) - abs(usual + offset) > widest_level
+    ]
+    return min(offsets, key=lambda offset: abs(usual + offset), default=None)
 
 
 def _date(day: float) -> pd.Timestamp:

@@ -25,7 +25,8 @@ class JointFit:
         self._in_region = _USUAL_LIKENESS
         self._excess = np.ones(points.kind.max() + 1)  # of each class's variance
 
-    def search(self, prices: Prices) -> list[Span]:
+    def search(self, prices: Prices, level: float | None = None) -> list[Span]:
+        """``level`` is the usual one of ``values``, if it is known."""
         self.steady = episodes.steady_points(self.values)
         self.kept = kept = self.points[self.steady]
         values = self.values[self.steady]
@@ -37,6 +38,8 @@ class JointFit:
         regional = self._in_region * float(np.median(self._variance))
         self._noise = Noise(variance * (1 - likeness), variance * likeness, regional)
         self.weight = self._noise.weights(self._sequence)
+        if level is not None:
+            return episodes.spans_off(kept.day, values - level, self.weight, prices)
         return episodes.find_spans(kept.day, values, self.weight, prices)
 
     def refit(self, spans: list[Span]) -> None:

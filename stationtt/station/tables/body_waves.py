@@ -87,7 +87,7 @@ class BodyWaveTables(FittedStation):
 
     @cached_property
     def clock_history(self) -> ClockHistory:
-        return clock.clock_history(self.fit, self.input)
+        return clock.clock_history(self.fit, self.input, self.network)
 
     @table("Clock history", in_summary=True)
     def clock(self) -> pd.DataFrame:

@@ -60,8 +60,9 @@ def sections(study: Study) -> Iterator[Section]:
         blocks += [
             Table(frame, "Episodes, with the 95% range of each date.", "clock"),
             Note(
-                f"{origins} No time has been changed. To apply the episodes that may be the"
-                " clock's, give tables/clock_corrections.csv to --clock."
+                f"{origins} The rest of the record is taken to be sound. No time has been changed."
+                " To apply the episodes that may be the clock's, give tables/clock_corrections.csv"
+                " to --clock."
             ),
         ]
     yield Section("Clock history", blocks)
