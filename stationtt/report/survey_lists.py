@@ -8,7 +8,7 @@ import pandas as pd
 from stationtt.earth.phases import SURFACE_WAVES
 from stationtt.report.layout import LONG_ROWS
 from stationtt.report.page import Table
-from stationtt.report.wording import dash
+from stationtt.report.wording import dash, filled
 from stationtt.station.samples import STUDIED_PHASES
 from stationtt.station.sectors import Sectors
 from stationtt.station.surface.crust_regression import CRUSTS
@@ -52,11 +52,11 @@ def station_lists(
                 f"Mean residual of {phase} against {against} in s. The means by direction have n in"
                 " brackets. The s.e. takes the events as independent."
             )
-        caption += " σ is about the station's own curve. Blank cells are not determined."
+        caption += " σ is about the station's own curve. What is blank or absent is not determined."
         if len(shown) < len(rows):
             caption += f" The page has room for the best recorded {len(shown):,} of {len(rows):,}."
         yield Table(
-            pd.DataFrame({"Station": shown["station"], "n": shown["n"], **columns}),
+            filled(pd.DataFrame({"Station": shown["station"], "n": shown["n"], **columns})),
             caption,
             "stations",
             {"σ (s)": 0} if phase in SURFACE_WAVES else 2,

@@ -136,7 +136,8 @@ def test_only_what_was_used_is_cited(example):
     assert not re.search("curve|jackknife|clock|Surface|simulated", one.text)
     body = keys(methods_of(register(), corrections=True))
     assert {"dziewonski1976", "young1996", "jeffreys1940"} <= body
-    assert not body & {"laske2013", "stoneley1939", "kennett1991"}
+    assert not body & {"stoneley1939", "kennett1991"}
+    assert "laske2013" in body  # each quadrant's page gives its oceanic share
     entries = re.findall(r"@\w+\{(\w+)", (example[1] / "latex" / "references.bib").read_text())
     assert {"laske2013", "stoneley1939"} <= set(entries)
     assert not {"dziewonski1976", "cleary1966", "vanek1962"} & set(entries)

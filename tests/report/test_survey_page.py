@@ -53,6 +53,12 @@ def test_stations_alike_are_not_told_apart(undrawn, tmp_path):
     assert "no two surely differ" in findings(result, tmp_path)
 
 
+def test_a_list_has_no_blank_column(undrawn, tmp_path):
+    page = stationtt.survey(pd.concat([station("A", 2, 0), station("B", 1, 0, 5)])).write(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    assert "Mean (s)" in text and "Constant term (s)" not in text
+
+
 @pytest.mark.parametrize("scripts", [True, False])
 def test_the_map_links_to_the_rows(surveyed, visit, tmp_path, scripts):
     tab = visit(surveyed.write(tmp_path), java_script_enabled=scripts)

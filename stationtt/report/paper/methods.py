@@ -9,6 +9,7 @@ from stationtt.earth.traveltimes import TravelTimes
 from stationtt.readers.isc_service import CITATION as ISC_CITATION
 from stationtt.report.paper.latex import escaped
 from stationtt.report.paper.works import Work
+from stationtt.report.station.plotted import has_directions
 from stationtt.report.wording import counted, listed
 from stationtt.station.fit.discordance import BODY_WAVE_FLOOR_S, SURFACE_WAVE_FLOOR_S
 from stationtt.station.fit.fitting import DISCORDANT
@@ -215,7 +216,7 @@ def _surface_waves(study: Study) -> Pieces:
     if study.shells["velocity_km_s"].notna().any():
         width = study.settings.options.shell_deg
         yield f" Velocities along the path were found in shells of {width:g}° or more."
-    if study.surface_waves["ocean_fraction"].notna().any():
+    if has_directions(study) or study.surface_waves["ocean_fraction"].notna().any():
         yield " Each path's share of oceanic crust is that of CRUST1.0"
         yield Work.cited_as(CRUST_CITATION)
         split = study.crust_velocities["velocity_km_s"].notna().any()

@@ -58,7 +58,7 @@ def _chief_region(study: Study) -> Iterator[str]:
         return
     counts = np.bincount(regions.clip(0))
     if counts.argmax() and counts.max() > len(regions) / 2:
-        (name,) = region_names(counts.argmax(keepdims=True))
+        (name,) = region_names(np.array([counts.argmax()]))
         yield (
             f"{counts.max():,} of the {len(regions):,} events lie in one source region"
             f" ({region_title(name)}), so the means and σ are chiefly that region's."
