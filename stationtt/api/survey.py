@@ -69,7 +69,7 @@ class Survey:
             Where to write; it is made if need be.
         {options}
         """
-        from stationtt.report.survey import write_survey
+        from stationtt.report.survey.page import write_survey
 
         given = ReportOptions(**options)
         with staged_folder(Path(folder), "survey", given.overwrite, given.inputs) as scratch:
@@ -148,7 +148,7 @@ def survey(
             tables["station_terms"] = found.network.joint_terms(tables["station_terms"])
         result = Survey(**tables, event_terms=event_term_table(found.network), _context=context)
         if folder:
-            from stationtt.report.survey import write_survey
+            from stationtt.report.survey.page import write_survey
 
             write_survey(result.tables, context, given.reports, folder, given.figures)
     return result

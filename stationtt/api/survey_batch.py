@@ -79,7 +79,7 @@ def survey_batch(
 
 def _report_files(study: Study, figures: str) -> dict[str, bytes]:
     from stationtt.report.station.document import write_report
-    from stationtt.report.survey import station_folder
+    from stationtt.report.survey.page import station_folder
 
     with tempfile.TemporaryDirectory() as scratch:
         write_report(study, Path(scratch), figures)

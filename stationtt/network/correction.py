@@ -5,12 +5,12 @@ import pandas as pd
 
 from stationtt.earth.traveltimes import is_shear_leg
 from stationtt.errors import InputError
-from stationtt.network import held_out
-from stationtt.network.bulletin import Bulletin, defining_readings
 from stationtt.network.event_terms import depths_from_s, event_table
-from stationtt.network.held_out import REASONS, Corrections
-from stationtt.network.model_choice import chosen_model
-from stationtt.network.solver import Model, Solution, solve
+from stationtt.network.solution import held_out
+from stationtt.network.solution.bulletin import Bulletin, defining_readings
+from stationtt.network.solution.held_out import REASONS, Corrections
+from stationtt.network.solution.model_choice import chosen_model
+from stationtt.network.solution.solver import Model, Solution, solve
 from stationtt.readers.assembly.other_stations import FEWEST_OTHERS, OTHER_STATIONS
 from stationtt.station.fit.selection import ORIGIN_ERROR, UNCONTROLLED
 from stationtt.station.origin_errors import (

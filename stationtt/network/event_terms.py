@@ -6,10 +6,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from stationtt.earth.geometry import KM_PER_DEG, Floats
-from stationtt.network import blocks, held_out
-from stationtt.network.bulletin import DEPTH_PHASES, SHEAR, Bulletin
-from stationtt.network.origins import DEPTH
-from stationtt.network.solver import Solution
+from stationtt.network.solution import blocks, held_out
+from stationtt.network.solution.bulletin import DEPTH_PHASES, SHEAR, Bulletin
+from stationtt.network.solution.origins import DEPTH
+from stationtt.network.solution.solver import Solution
 from stationtt.station.body.depth import NEAREST_DEG
 from stationtt.station.fit.clustered import FEWEST_CLUSTERS, clustered_mean
 from stationtt.station.origin_errors import (

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import stationtt
-from stationtt.report import survey_lists
+from stationtt.report.survey import lists
 from tests.station.registers import register
 
 ODD = "<b>&\"'</title>"
@@ -81,7 +81,7 @@ def test_the_map_links_to_the_rows(surveyed, visit, tmp_path, scripts):
 
 
 def test_a_list_cut_short_says_so_and_keeps_its_links_whole(surveyed, tmp_path, monkeypatch):
-    monkeypatch.setattr(survey_lists, "_MOST_CELLS", 33)
+    monkeypatch.setattr(lists, "_MOST_CELLS", 33)
     html = surveyed.write(tmp_path).read_text(encoding="utf-8")
     assert "room for the best recorded 3 of 20" in html
     links = re.findall(r'href="#(row-\d+)"', html)

@@ -11,7 +11,7 @@ import numpy as np
 from stationtt.earth.depths import MAX_DEPTH_KM
 from stationtt.earth.geometry import Floats, unit_vectors
 from stationtt.earth.traveltimes import TravelTimes
-from stationtt.network.bulletin import Bulletin
+from stationtt.network.solution.bulletin import Bulletin
 
 TIME, NORTH, EAST, DEPTH = range(4)
 EPICENTRE = slice(NORTH, EAST + 1)

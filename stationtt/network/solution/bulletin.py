@@ -7,7 +7,7 @@ import pandas as pd
 
 from stationtt.earth.geometry import Floats, unit_vectors
 from stationtt.earth.phases import curve_names
-from stationtt.network.sites import site_numbers
+from stationtt.network.solution.sites import site_numbers
 from stationtt.readers.assembly.other_stations import FEWEST_OTHERS
 from stationtt.readings import SUPERSEDED, has_bad_clock, paths
 from stationtt.station.fit.residuals import working_depth

@@ -19,8 +19,8 @@ from stationtt.report.crust import crust_blocks, crust_findings
 from stationtt.report.maps import LAND_CITATION
 from stationtt.report.page import SIMULATED_BANNER, Block, Page, Plot, Section, Table, write_page
 from stationtt.report.provenance import provenance_section
-from stationtt.report.survey_lists import ranked, station_lists
-from stationtt.report.survey_map import station_map
+from stationtt.report.survey.lists import ranked, station_lists
+from stationtt.report.survey.station_map import station_map
 from stationtt.report.wording import counted, number
 from stationtt.station.fit.discordance import FEWEST_FOR_CURVE
 from stationtt.station.pairs import SIGNIFICANCE

@@ -7,12 +7,12 @@ import numpy as np
 from stationtt.earth.corrections import time_corrections
 from stationtt.earth.geometry import Floats
 from stationtt.earth.traveltimes import TravelTimes
-from stationtt.network import blocks
-from stationtt.network.bulletin import DEFINING_NAMES, DIRECT, SHEAR, Bulletin, Defining
-from stationtt.network.datum import datum_factors
-from stationtt.network.joint import JointSystem
-from stationtt.network.origins import DEPTH, EPICENTRE, TIME, Origins, arrivals
-from stationtt.network.scatter import BANDS, Scatter, band_of, medians, prior_variances
+from stationtt.network.solution import blocks
+from stationtt.network.solution.bulletin import DEFINING_NAMES, DIRECT, SHEAR, Bulletin, Defining
+from stationtt.network.solution.datum import datum_factors
+from stationtt.network.solution.joint import JointSystem
+from stationtt.network.solution.origins import DEPTH, EPICENTRE, TIME, Origins, arrivals
+from stationtt.network.solution.scatter import BANDS, Scatter, band_of, medians, prior_variances
 
 #: Standard deviations that stand for knowing nothing of the epicentre, and of the depth.
 VAGUE_DEG, VAGUE_KM = 2.0, 30.0

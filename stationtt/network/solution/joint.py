@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from stationtt.earth.geometry import Floats
-from stationtt.network import blocks
+from stationtt.network.solution import blocks
 
 _DRAW_TOLERANCE = 0.01
 

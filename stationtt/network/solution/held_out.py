@@ -8,11 +8,11 @@ from stationtt.earth.geometry import KM_PER_DEG, Floats
 from stationtt.earth.phases import PHASES
 from stationtt.earth.references import named_reference
 from stationtt.earth.traveltimes import TravelTimes, is_shear_leg
-from stationtt.network import blocks
-from stationtt.network.bulletin import CORE, DEFINING, DIRECT, Bulletin, Defining
-from stationtt.network.origins import DEPTH, EPICENTRE, TIME, Rays, arrivals
-from stationtt.network.scatter import band_of
-from stationtt.network.solver import VAGUE_DEG, Solution
+from stationtt.network.solution import blocks
+from stationtt.network.solution.bulletin import CORE, DEFINING, DIRECT, Bulletin, Defining
+from stationtt.network.solution.origins import DEPTH, EPICENTRE, TIME, Rays, arrivals
+from stationtt.network.solution.scatter import band_of
+from stationtt.network.solution.solver import VAGUE_DEG, Solution
 from stationtt.readers.assembly.other_stations import FEWEST_OTHERS
 from stationtt.station.origin_errors import DISAGREE, TOO_FEW, UNPLACED, WEAK
 

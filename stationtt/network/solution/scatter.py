@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stationtt.earth.geometry import Floats
-from stationtt.network.bulletin import DEFINING
+from stationtt.network.solution.bulletin import DEFINING
 
 #: Each phase has a scatter, and a correction to its curve, between any two of these distances.
 _EDGES_DEG = np.array([0.25, 0.5, 1, 2, 4, 7, 10, 13, 16, 20, 24, 28, *range(35, 180, 5)])

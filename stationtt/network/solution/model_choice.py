@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from stationtt.earth.references import named_reference
-from stationtt.network.bulletin import DIRECT, Bulletin, Defining
-from stationtt.network.solver import Model, solve
+from stationtt.network.solution.bulletin import DIRECT, Bulletin, Defining
+from stationtt.network.solution.solver import Model, solve
 
 _TRIAL_READINGS = 20_000
 _LEAST_TIMED = 0.9
