@@ -10,8 +10,8 @@ import stationtt
 from reports.network_simulation import PlantedNetwork, simulate_network
 from stationtt.earth.geometry import KM_PER_DEG, destination, distance_azimuth
 from stationtt.network.correction import solve_network
-from stationtt.network.joint import JointSystem
-from stationtt.network.sites import site_numbers
+from stationtt.network.solution.joint import JointSystem
+from stationtt.network.solution.sites import site_numbers
 from stationtt.options.study import StudyOptions
 from stationtt.station.origin_errors import DISAGREE, TOO_FEW, UNPLACED, WEAK
 from stationtt.station.settings import Settings
