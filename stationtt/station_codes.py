@@ -6,6 +6,7 @@ Case and a last full stop do not count. Networks must agree where both sides nam
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ def split_code(text: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else ("", text)
 
 
+@lru_cache(maxsize=2**15)  # each step of reading asks for a bulletin's codes again
 def station_key(text: str, network: str = "") -> StationKey:
     own, code = split_code(text.strip())
     return StationKey((own or network).strip().casefold(), code.casefold().rstrip("."))

@@ -12,6 +12,7 @@ import numpy as np
 
 from stationtt.earth.geometry import Floats
 from stationtt.earth.rays.fans import Fan
+from stationtt.earth.rays.ray_parameters import ranges
 
 # Boxes of the index, evenly spaced in the root of the distance, since detail lies near the focus.
 _BOXES_PER_ROOT_RAD = 220
@@ -103,12 +104,6 @@ def _box(distance_rad: Floats) -> np.ndarray:
     return (np.sqrt(np.minimum(distance_rad, _FARTHEST_RAD)) * _BOXES_PER_ROOT_RAD).astype(np.intp)
 
 
-def _ranges(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For groups of these sizes laid end to end: each item's group, and its place within it."""
-    group = np.repeat(np.arange(len(size)), size)
-    return group, np.arange(len(group)) - (np.cumsum(size) - size)[group]
-
-
 def _branches(fans: list[Fan]) -> tuple[Floats, np.ndarray, np.ndarray]:
     """Nodes over (quantity, top or bottom, node), and each branch's shell and number of nodes."""
     if not fans:
@@ -123,7 +118,7 @@ def _branches(fans: list[Fan]) -> tuple[Floats, np.ndarray, np.ndarray]:
     first, last = edges[:-1], edges[1:]
     first, last = first[kind[last] > 0], last[kind[last] > 0]
     size = last - first + 1
-    branch, place = _ranges(size)
+    branch, place = ranges(size)
     node = np.where((kind[last] == 2)[branch], last[branch] - place, first[branch] + place)
     nodes = np.stack([each.take(node, axis=1) for each in values])
     nodes[0] = np.maximum(nodes[0], 0)
@@ -139,7 +134,7 @@ def _index(
     first = last - size + 1
     ends = np.concatenate([distance[:, first], distance[:, last]])
     nearest = _box(np.maximum(ends.min(0) - _SLACK_RAD, 0))
-    branch, place = _ranges(_box(ends.max(0) + _SLACK_RAD) - nearest + 1)
+    branch, place = ranges(_box(ends.max(0) + _SLACK_RAD) - nearest + 1)
     column = nearest[branch] + place
     sides = (np.stack([column, column + 1]) / _BOXES_PER_ROOT_RAD) ** 2
     # Setting the branches far apart lets one sorted search serve them all.
@@ -167,6 +162,7 @@ def _overtaken(box: np.ndarray, corners: Floats, covers: np.ndarray) -> np.ndarr
     least = np.full(box.max(initial=0) + 1, np.inf)
     np.minimum.at(least, box, total)
     leads = covers & (total == least[box])
-    leader = np.full((4, len(least)), np.inf)
-    leader[:, box[leads]] = corners[:, leads]
-    return (corners > leader[:, box] + _MARGIN_S).all(0)
+    leader = np.full(len(least), -1, np.int32)
+    leader[box[leads]] = np.flatnonzero(leads)
+    leader = leader[box]
+    return (leader >= 0) & (corners > corners.take(leader, axis=1) + _MARGIN_S).all(0)

@@ -61,10 +61,18 @@ class Shells:
 
     def cross(self, shells: slice, p: Floats) -> Floats:
         """Angle in rad and time in s (first axis) in each of some shells, for each ray."""
-        top = vertical_slowness(self.eta_top[shells, None], p)
-        bottom = vertical_slowness(self.eta_bottom[shells, None], p)
-        turned = np.arctan2(top, p) - np.arctan2(bottom, p)
-        return np.stack([turned, top - bottom]) * self.stretch[shells, None]
+        top, bottom = self.eta_top[shells], self.eta_bottom[shells]
+        # Most shells end with the η that the next begins with, which is then worked out once.
+        own = np.flatnonzero(bottom != np.append(top[1:], np.nan))
+        ends = np.empty((2, len(top) + len(own), len(p)))
+        ends[1] = vertical_slowness(np.append(top, bottom[own])[:, None], p)
+        np.arctan2(ends[1], p, out=ends[0])
+        below = np.arange(1, len(top) + 1)
+        below[own] = len(top) + np.arange(len(own))
+        crossed = ends[:, : len(top)]
+        crossed -= ends.take(below, axis=1)
+        crossed *= self.stretch[shells, None]
+        return crossed
 
     def descend(self, p: Floats, last: np.ndarray) -> tuple[Floats, Floats]:
         """Angle in rad and time in s from sea level to each boundary (rows), for each ray.
@@ -76,7 +84,8 @@ class Shells:
         for start in range(0, len(p), _RAYS_AT_ONCE):
             rays = slice(start, start + _RAYS_AT_ONCE)
             count = int(last[rays].max()) + 1
-            crossed = self.cross(slice(count), p[rays]) * (np.arange(count)[:, None] <= last[rays])
+            crossed, least = self.cross(slice(count), p[rays]), int(last[rays].min())
+            crossed[:, least + 1 :] *= np.arange(least + 1, count)[:, None] <= last[rays]
             np.cumsum(crossed, axis=1, out=totals[:, 1 : count + 1, rays])
             totals[:, count + 1 :, rays] = totals[:, [count], rays]
         totals -= totals[:, [self.index(0.0)]]

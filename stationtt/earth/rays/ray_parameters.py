@@ -38,6 +38,15 @@ class Rays(NamedTuple):
         return type(self)(self.p[kept], self.last[kept], joined[kept], self.boundary_arc[kept])
 
 
+class _Span(NamedTuple):
+    """The rays between two values of p; a head wave if these are equal."""
+
+    high: float
+    low: float
+    last: int
+    joined: bool
+
+
 _NO_RAYS = Rays(np.empty(0), np.empty(0, int), np.empty(0, bool), np.empty(0))
 
 
@@ -49,21 +58,21 @@ def turning_rays(shells: Shells, first: int, end: int, also: Floats | None = Non
     surface = shells.index(0.0)
     # A ray reaches a depth only if p is no greater than every η above it.
     greatest_p = min([shells.eta_top[surface], *_etas(shells, surface, first)])
-    parts, joined = [_NO_RAYS], False
-    for shell in range(first, end):
-        top, bottom = shells.eta_top[shell], shells.eta_bottom[shell]
+    spans, joined = [], False
+    etas = shells.eta_top[first:end].tolist(), shells.eta_bottom[first:end].tolist()
+    for shell, (top, bottom) in enumerate(zip(*etas, strict=True), first):
         if top < greatest_p and shell > first:
-            parts.append(_span(greatest_p, top, shell - 1, joined, also))
+            spans.append(_Span(greatest_p, top, shell - 1, joined))
             joined = False
         if top < greatest_p and bottom > top:  # nothing dives under this boundary
-            parts.append(boundary_rays(top, shell - 1, HEAD_WAVE_DEG))
+            spans.append(_Span(top, top, shell - 1, False))
         joined &= top == greatest_p
         greatest_p = min(greatest_p, top)
         if bottom < greatest_p:
-            parts.append(_span(greatest_p, bottom, shell, joined, also))
+            spans.append(_Span(greatest_p, bottom, shell, joined))
         joined = bottom < greatest_p
         greatest_p = min(greatest_p, bottom)
-    return Rays.chain(parts)
+    return _sampled(spans, _ANGLE_STEP, also) if spans else _NO_RAYS
 
 
 def converted_rays(shells: Mapping[str, Shells], end: int) -> dict[str, Rays]:
@@ -90,7 +99,7 @@ def converted_rays(shells: Mapping[str, Shells], end: int) -> dict[str, Rays]:
 
 def reflected_rays(shells: Shells, end: int) -> Rays:
     """Rays reflected under the shell ``end − 1``, from the grazing one to the vertical."""
-    return _span(grazing_parameter(shells, end), 0.0, end - 1, False, step=_ANGLE_STEP / 2)
+    return _sampled([_Span(grazing_parameter(shells, end), 0.0, end - 1, False)], _ANGLE_STEP / 2)
 
 
 def boundary_rays(p: float, last: int, reach_deg: float) -> Rays:
@@ -109,22 +118,32 @@ def _etas(shells: Shells, first: int, end: int) -> list[float]:
     return [*shells.eta_top[first:end], *shells.eta_bottom[first:end]]
 
 
-def _span(
-    high: float,
-    low: float,
-    last: int,
-    joined: bool,
-    also: Floats | None = None,
-    step: float = _ANGLE_STEP,
-) -> Rays:
+def ranges(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For groups of these sizes laid end to end: each item's group, and its place within it."""
+    group = np.repeat(np.arange(len(size)), size)
+    return group, np.arange(len(group)) - (np.cumsum(size) - size)[group]
+
+
+def _sampled(spans: list[_Span], step: float, also: Floats | None = None) -> Rays:
     """Even steps in angle, which crowd in p where the distance changes as a square root."""
-    widest = np.arccos(low / high)
-    count = max(2, int(np.ceil(widest / step)))
-    p = high * np.cos(np.arange(count + 1) * (widest / count))
-    p[-1] = low
+    high, low, last, joined = map(np.array, zip(*spans, strict=True))
+    widest, head = np.arccos(low / high), low == high
+    count = np.where(head, 1, np.maximum(2, np.ceil(widest / step))).astype(int)
+    span, place = ranges(count + 1)
+    p = np.where(
+        place < count[span], high[span] * np.cos(place * (widest / count)[span]), low[span]
+    )
     if also is not None:
-        p = np.union1d(p, also[(also > low) & (also < high)])[::-1]
-    p = p[int(joined) :]
-    links = np.ones(len(p), bool)
-    links[0] = joined
-    return Rays(p, np.full(len(p), last), links, np.zeros(len(p)))
+        also = np.unique(also)
+        start = np.searchsorted(also, low, "right")
+        within, place = ranges((np.searchsorted(also, high) - start).clip(0))
+        span, p = np.append(span, within), np.append(p, also[start[within] + place])
+        order = np.lexsort((-p, span))
+        span, p = span[order], p[order]
+        distinct = np.append(True, (np.diff(span) != 0) | (np.diff(p) != 0)) | head[span]
+        span, p = span[distinct], p[distinct]
+    follows = np.append(False, np.diff(span) == 0)
+    # A span that is joined starts at the last ray of the one before.
+    kept = follows | ~joined[span]
+    arc = np.radians(HEAD_WAVE_DEG) * (follows & head[span])
+    return Rays(p[kept], last[span][kept], follows[kept], arc[kept])
