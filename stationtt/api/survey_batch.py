@@ -1,7 +1,6 @@
 """One task of a survey: some stations, loaded and tallied, with their reports if wanted."""
 
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -45,8 +44,10 @@ def survey_batch(
     order = np.argsort(station, kind="stable")[np.count_nonzero(station < 0) :]
     readings, station = readings.take(order).reset_index(drop=True), station[order]
 
-    def tally(first: int, last: int) -> Iterator[Tally]:
-        """A station that raises an error is found by halving, and stops no other."""
+    together = 1 if figures else max(len(names), 1)
+    waiting = [(first, first + together) for first in reversed(range(0, len(names), together))]
+    while waiting:
+        first, last = waiting.pop()
         start, stop = np.searchsorted(station, [first, last])
         own = readings.iloc[start:stop].reset_index(drop=True)
         try:
@@ -62,18 +63,14 @@ def survey_batch(
         except (OSError, MemoryError):
             raise  # the machine's fault, not the station's
         except Exception as error:
+            # A station that raises an error is found by halving, and stops no other.
             if last - first > 1:
-                yield from tally(first, (first + last) // 2)
-                yield from tally((first + last) // 2, last)
-                return
+                waiting += [((first + last) // 2, last), (first, (first + last) // 2)]
+                continue
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             failure = [names[first], len(own), f"{kind}{error}"]
             found = Tally({"failures": pd.DataFrame([failure], columns=FAILURE_COLUMNS)}, {})
-        yield found
-
-    together = 1 if figures else max(len(names), 1)
-    for first in range(0, len(names), together):
-        outcome.tallies += tally(first, first + together)
+        outcome.tallies.append(found)
     return outcome
 
 

@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import json
 import os
 import select
@@ -6,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import weakref
 
 import pandas as pd
 import pytest
@@ -73,6 +75,23 @@ def test_a_failing_station_is_listed_and_stops_nothing(bulletin, plain, monkeypa
     found = stationtt.survey(bulletin / "all.csv")
     assert found.failures["reason"].iloc[1].startswith("ZeroDivisionError")
     assert found.stations["station"].nunique() == 10
+
+
+def test_a_batch_is_freed_without_the_garbage_collector(bulletin, monkeypatch):
+    """The command collects seldom, so batches that a cycle held would pile up."""
+    held = []
+
+    def watched(readings, station, names, settings):
+        held.append(weakref.ref(readings["event_latitude"].to_numpy().base))
+        return tally_stations(readings, station, names, settings)
+
+    monkeypatch.setattr("stationtt.api.survey_batch.tally_stations", watched)
+    gc.disable()
+    try:
+        stationtt.survey(bulletin / "all.parquet")
+        assert [each() for each in held] == [None]
+    finally:
+        gc.enable()
 
 
 def test_parquet_and_pieces_give_the_same_tables(bulletin, plain, monkeypatch):
