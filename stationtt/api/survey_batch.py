@@ -1,5 +1,6 @@
 """One task of a survey: some stations, loaded and tallied, with their reports if wanted."""
 
+import gc
 import tempfile
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -80,5 +81,6 @@ def _report_files(study: Study, figures: str) -> dict[str, bytes]:
 
     with tempfile.TemporaryDirectory() as scratch:
         write_report(study, Path(scratch), figures)
+        gc.collect()  # Matplotlib's figures are cycles, which would pile up from station to station
         folder, files = station_folder(study.station), Path(scratch).rglob("*.*")
         return {f"{folder}/{p.relative_to(scratch).as_posix()}": p.read_bytes() for p in files}
