@@ -91,7 +91,7 @@ def _robust_sectors(result: Analysis, planted: Planted, prefix: str) -> Trial:
         if row.reason == "":
             yield f"{prefix}robust velocity covered", row.low_km_s <= truth <= row.high_km_s
             yield f"{prefix}robust velocity bias, km/s", row.velocity_km_s - truth
-    misses = path["velocity_km_s"] - planted.velocities_km_s
+    misses = path["velocity_km_s"] - np.array(planted.velocities_km_s)
     if misses.notna().any():
         yield f"{prefix}path average bias, km/s", misses.mean()
 
