@@ -15,11 +15,9 @@ from stationtt.earth.geometry import EARTH_RADIUS_KM, Floats
 from stationtt.earth.rays.paths import RayPath
 from stationtt.earth.rays.power_law import Shells, vertical_slowness
 from stationtt.earth.rays.ray_parameters import (
-    DIFFRACTION_DEG,
     Rays,
-    boundary_rays,
     converted_rays,
-    grazing_parameter,
+    diffracted_rays,
     reflected_rays,
     turning_rays,
 )
@@ -97,7 +95,7 @@ def _rays(
     if path.reflected:
         parts.append(reflected_rays(medium, end))
     if path.diffracted and end < index["bottom"]:
-        parts.append(boundary_rays(grazing_parameter(medium, end), end - 1, DIFFRACTION_DEG))
+        parts.append(diffracted_rays(medium, end))
     rays = Rays.chain(parts)
     if path.dives > 1 or path.enters_core:
         rays = rays.where(rays.boundary_arc == 0)

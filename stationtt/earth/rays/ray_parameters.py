@@ -39,12 +39,13 @@ class Rays(NamedTuple):
 
 
 class _Span(NamedTuple):
-    """The rays between two values of p; a head wave if these are equal."""
+    """The rays between two values of p; if these are equal, a wave along a boundary."""
 
     high: float
     low: float
     last: int
     joined: bool
+    boundary_deg: float = 0.0
 
 
 _NO_RAYS = Rays(np.empty(0), np.empty(0, int), np.empty(0, bool), np.empty(0))
@@ -65,7 +66,7 @@ def turning_rays(shells: Shells, first: int, end: int, also: Floats | None = Non
             spans.append(_Span(greatest_p, top, shell - 1, joined))
             joined = False
         if top < greatest_p and bottom > top:  # nothing dives under this boundary
-            spans.append(_Span(top, top, shell - 1, False))
+            spans.append(_Span(top, top, shell - 1, False, HEAD_WAVE_DEG))
         joined &= top == greatest_p
         greatest_p = min(greatest_p, top)
         if bottom < greatest_p:
@@ -102,11 +103,10 @@ def reflected_rays(shells: Shells, end: int) -> Rays:
     return _sampled([_Span(grazing_parameter(shells, end), 0.0, end - 1, False)], _ANGLE_STEP / 2)
 
 
-def boundary_rays(p: float, last: int, reach_deg: float) -> Rays:
-    """The two ends of a wave that runs along a boundary."""
-    return Rays(
-        np.full(2, p), np.full(2, last), np.array([False, True]), np.radians([0, reach_deg])
-    )
+def diffracted_rays(shells: Shells, end: int) -> Rays:
+    """The two ends of the wave that runs along the bottom of the shell ``end − 1``."""
+    p = grazing_parameter(shells, end)
+    return _sampled([_Span(p, p, end - 1, False, DIFFRACTION_DEG)], _ANGLE_STEP)
 
 
 def grazing_parameter(shells: Shells, end: int) -> float:
@@ -126,9 +126,9 @@ def ranges(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _sampled(spans: list[_Span], step: float, also: Floats | None = None) -> Rays:
     """Even steps in angle, which crowd in p where the distance changes as a square root."""
-    high, low, last, joined = map(np.array, zip(*spans, strict=True))
-    widest, head = np.arccos(low / high), low == high
-    count = np.where(head, 1, np.maximum(2, np.ceil(widest / step))).astype(int)
+    high, low, last, joined, boundary_deg = map(np.array, zip(*spans, strict=True))
+    widest, runs_along = np.arccos(low / high), low == high
+    count = np.where(runs_along, 1, np.maximum(2, np.ceil(widest / step))).astype(int)
     span, place = ranges(count + 1)
     p = np.where(
         place < count[span], high[span] * np.cos(place * (widest / count)[span]), low[span]
@@ -140,10 +140,10 @@ def _sampled(spans: list[_Span], step: float, also: Floats | None = None) -> Ray
         span, p = np.append(span, within), np.append(p, also[start[within] + place])
         order = np.lexsort((-p, span))
         span, p = span[order], p[order]
-        distinct = np.append(True, (np.diff(span) != 0) | (np.diff(p) != 0)) | head[span]
+        distinct = np.append(True, (np.diff(span) != 0) | (np.diff(p) != 0)) | runs_along[span]
         span, p = span[distinct], p[distinct]
     follows = np.append(False, np.diff(span) == 0)
     # A span that is joined starts at the last ray of the one before.
     kept = follows | ~joined[span]
-    arc = np.radians(HEAD_WAVE_DEG) * (follows & head[span])
+    arc = np.radians(boundary_deg)[span] * follows
     return Rays(p[kept], last[span][kept], follows[kept], arc[kept])

@@ -57,8 +57,8 @@ def clock_history(
     kind[paths["distance_deg"].to_numpy()[rows] < _REGIONAL_DEG] += 3
     kind[(paths["curve"] != "P").to_numpy()[rows]] += 6
     points = history.dated_residuals(time, residual, paths, rows, kind)
-    widest = _WIDEST_TERM_S if network else _WIDEST_LEVEL_S
-    found = history.find_history(points, _ERRATIC_FLOOR_S, widest)
+    margin = _WIDEST_TERM_S if network else _WIDEST_LEVEL_S
+    found = history.find_history(points, _ERRATIC_FLOOR_S, margin)
     if found is None:
         series = result_table([], ["time", "p_s", "s_minus_p_s", "row"]).astype({"row": int})
         reason = f"too few first arrivals have a residual: {history.TOO_FEW}"

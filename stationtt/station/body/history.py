@@ -82,11 +82,11 @@ def _sequences(day: Floats, region: np.ndarray) -> np.ndarray:
 
 
 def find_history(
-    points: Residuals, erratic_floor: float, widest_level: float = np.inf
+    points: Residuals, erratic_floor: float, level_margin: float = np.inf
 ) -> History | None:
     """None if the points are too few. A misfit under ``erratic_floor`` is never erratic.
 
-    A sound station's level is within ``widest_level`` of zero.
+    A step becomes the usual level if it lies nearer to zero by more than ``level_margin``.
     """
     sequences = points.sequence.max(initial=-1) + 1
     if len(points) < FEWEST_READINGS or sequences < FEWEST_SEQUENCES:
@@ -112,7 +112,7 @@ def find_history(
     spans = _proven(fit, spans, prices)
     if spans != before:
         fit.take_out_paths()
-    if (level := _sounder_level(fit, spans, widest_level)) is not None:
+    if (level := _sounder_level(fit, spans, level_margin)) is not None:
         spans = fit.search(prices, level)
         fit.refit(spans)
         spans = _proven(fit, spans, prices)
@@ -128,7 +128,7 @@ def _proven(fit: JointFit, spans: list[Span], prices: Prices) -> list[Span]:
     return spans
 
 
-def _sounder_level(fit: JointFit, spans: list[Span], widest_level: float) -> float | None:
+def _sounder_level(fit: JointFit, spans: list[Span], level_margin: float) -> float | None:
     """The offset of a step that lies far nearer to zero than the rest, which is then at fault."""
     usual = np.median(fit.kept.value - fit.model.shifts(fit.kept.day))
     offsets = [
@@ -136,7 +136,7 @@ def _sounder_level(fit: JointFit, spans: list[Span], widest_level: float) -> flo
         for span, offset in zip(spans, fit.model.offsets, strict=True)
         if not span.drifts
         and span.stop - span.start >= _LEAST_SOUND_SHARE * len(fit.kept)
-        and abs(usual) - abs(usual + offset) > widest_level
+        and abs(usual) - abs(usual + offset) > level_margin
     ]
     return min(offsets, key=lambda offset: abs(usual + offset), default=None)
 

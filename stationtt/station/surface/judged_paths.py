@@ -72,7 +72,7 @@ class JudgedPaths:
         """Slowness on a design of (path, coefficient), with errors clustered by source region."""
         weight = self.weight * (self.precision if precision is None else precision)
         rows = np.flatnonzero(self.probability > 1e-3)
-        design = design[rows]
+        design = design[rows]  # frees the whole one before more is allocated
         values, weight = self.slowness_s_km[rows], weight[rows]
         found = clustered_fit(design, values, self.paths.region[rows], weight)
         # The error for as many independent readings as these are worth is the least allowed.

@@ -34,7 +34,7 @@ def sector_rows(wave: RobustWave, sectors: Sectors) -> list[dict[str, object]]:
         return [{"n": int(each.sum()), "reason": wave.reason} for each in members]
     predicted, rows = wave.predicted_slowness(), []
     for member in members:
-        part = wave.judged[slice(None) if member.all() else member]
+        part = wave.judged[slice(None) if member.all() else member]  # a slice copies nothing
         row = _path_average(part)
         if "reason" not in row:
             row["predicted_km_s"] = 1 / part.mean(predicted[member])
